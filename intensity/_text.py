@@ -1,0 +1,36 @@
+"""Text as people type it."""
+
+import re
+import unicodedata
+
+from intensity.errors import InputError, Message
+
+LONGEST_TEXT = 2000
+
+_NO_ANSWER = re.compile(
+    r"[-‐‑‒–—―−ー_./・*]*|n[./]?a\.?|nan|null|nil|none|blank|missing|skipped|unknown|no (answer|response)"
+    r"|unanswered|not (answered|applicable)|[無未非](回答|記入|入力|選択|該当)|(回答|記入|該当)(なし|無し?)"
+    r"|なし|無し?|不明|不詳|空欄|空白|欠損値?|欠測"
+)
+_UNSTORABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufeff\ufffe\uffff]")
+
+
+def fold(text: str) -> str:
+    """Text reduced for comparison: half-width, lower case, trimmed."""
+    return unicodedata.normalize("NFKC", text).replace("\ufeff", "").replace("\u200b", "").strip().casefold()
+
+
+def means_no_answer(text: str) -> bool:
+    return _NO_ANSWER.fullmatch(fold(text).strip("()")) is not None
+
+
+def clean_text(text: str, longest: int = LONGEST_TEXT) -> str:
+    """Free text as it is stored: trimmed, with one kind of line end and no control characters."""
+    text = _UNSTORABLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n").strip()
+    if len(text) > longest:
+        raise InputError(
+            Message(
+                "The text has %(length)s characters; the most is %(most)s.", length=len(text), most=longest
+            )
+        )
+    return text

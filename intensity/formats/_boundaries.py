@@ -1,0 +1,57 @@
+"""Turning a file's polygons into valid boundaries in degrees."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from pyproj import CRS, Transformer
+from pyproj.exceptions import ProjError
+from shapely.errors import ShapelyError
+from shapely.geometry import shape
+from shapely.geometry.base import BaseGeometry
+
+from intensity.errors import InputError, Message
+from intensity.spatial import in_japan
+
+ToDegrees = Callable[[NDArray[np.float64]], NDArray[np.float64]]
+
+
+def to_degrees_from(definition: str) -> ToDegrees:
+    """From a coordinate system given as WKT or a name such as "EPSG:6673"."""
+    try:
+        transformer = Transformer.from_crs(CRS.from_user_input(definition), "EPSG:4326", always_xy=True)
+    except ProjError:
+        raise InputError(Message("The coordinate system is not recognised.")) from None
+    return lambda xy: np.column_stack(transformer.transform(xy[:, 0], xy[:, 1]))
+
+
+def read_boundary(geometry: Any, to_degrees: ToDegrees | None) -> BaseGeometry | None:
+    """A valid polygon or multipolygon from a GeoJSON-like geometry; None where there is no area."""
+    if geometry is None:
+        return None
+    try:
+        boundary = shapely.force_2d(shape(geometry))
+    except (ShapelyError, AttributeError, IndexError, KeyError, OverflowError, TypeError, ValueError):
+        raise InputError(Message("The geometry is malformed.")) from None
+    if boundary.is_empty:
+        return None
+    if shapely.get_dimensions(boundary) < 2:
+        raise InputError(Message("A district must be a polygon, not a %(kind)s.", kind=boundary.geom_type))
+    if to_degrees:
+        boundary = shapely.transform(boundary, to_degrees)
+    longitude, latitude = shapely.get_coordinates(boundary).T
+    if not in_japan(latitude, longitude).all():
+        if in_japan(longitude, latitude).all():
+            raise InputError(Message("The coordinates look swapped: longitude must come first."))
+        raise InputError(
+            Message(
+                "The boundary is outside Japan. Coordinates in metres need their coordinate system: "
+                "a shapefile's .prj, or a GeoJSON file's crs."
+            )
+        )
+    if not boundary.is_valid or boundary.geom_type == "GeometryCollection":
+        repaired = shapely.make_valid(boundary, method="structure", keep_collapsed=False)
+        boundary = shapely.union_all([part for part in shapely.get_parts(repaired) if part.area > 0])
+    return None if boundary.is_empty else boundary

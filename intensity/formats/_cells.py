@@ -1,0 +1,141 @@
+"""Reading values out of cells, as people and spreadsheets write them."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from intensity._text import clean_text, fold, means_no_answer
+from intensity.errors import InputError, Message, Problem
+from intensity.formats._table import Heading, Table
+
+Faults = list[tuple[int, Problem]]
+
+LONGEST_CODE = 64
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?")
+_GROUPED_DIGITS = re.compile(r"\d{1,3}([,. '])\d{3}(\1\d{3})+")
+_SHORTENED_CODE = re.compile(r"\d(?:[.,](\d+))?e\+?(\d{1,2})")
+_DEGREES = re.compile(
+    r"(?:北緯|東経|[ne])?\s*([\d.,]+)\s*(?:[°度]\s*(?:([\d.]+)\s*['′分]\s*(?:([\d.]+)\s*(?:\"|′′|秒))?)?)?\s*[ne]?"
+)
+_FORMULA = re.compile(r"'*[=+\-@\t\r\n＝＋－＠]")
+_UNIT_OR_NOTE = re.compile(r"[(\[].*[)\]]$")
+# A prefecture from 01 to 09, a municipality, and the 4 or 6 digits of a district.
+_CODE_SHORT_OF_A_ZERO = re.compile(r"[1-9][1-7]\d\d(\d{4}|\d{6})")
+
+
+def heading_key(text: str) -> str:
+    """A header cell without case, width, spacing or a trailing unit: "Lat (deg)" gives "lat"."""
+    return re.sub(r"[\s_.\-*:]", "", _UNIT_OR_NOTE.sub("", fold(text)))
+
+
+def headings(aliases: Mapping[str, Sequence[str]]) -> dict[str, Heading]:
+    """A look-up by `heading_key`. Each key's aliases are listed best first."""
+    return {
+        heading_key(alias): Heading(key, rank)
+        for key, names in aliases.items()
+        for rank, alias in enumerate(names)
+    }
+
+
+def read_column(
+    table: Table, key: str, read: Callable[[str], Any], faults: Faults, *, blank: Any, dtype: DTypeLike
+) -> NDArray[Any]:
+    """Read each distinct text once. A refused cell is blank and adds a fault; a missing column is blank."""
+    if key not in table.columns:
+        return np.broadcast_to(np.array(blank, dtype=dtype), len(table.rows))
+    column = table.columns[key]
+    values = np.full(len(column.values), blank, dtype=dtype)
+    causes: dict[int, Message] = {}
+    for code, text in enumerate(column.values):
+        try:
+            values[code] = read(text)
+        except InputError as error:
+            causes[code] = error.problems[0].cause
+    if causes:
+        for position in np.flatnonzero(np.isin(column.codes, list(causes))).tolist():
+            faults.append((position, table.problem(position, causes[int(column.codes[position])], key)))
+    return np.asarray(values.take(column.codes))
+
+
+def read_number(text: str) -> float:
+    """A finite number with a decimal point or comma, or NaN for a blank."""
+    folded = fold(text).replace("−", "-")
+    if "." not in folded:
+        folded = folded.replace(",", ".")
+    if _NUMBER.fullmatch(folded) and math.isfinite(number := float(folded)):
+        return number
+    if means_no_answer(text):
+        return math.nan
+    raise InputError(Message('"%(value)s" is not a number.', value=text.strip()))
+
+
+def read_degrees(text: str) -> float:
+    """Decimal degrees, or degrees, minutes and seconds with their signs."""
+    try:
+        return float(text)
+    except ValueError:
+        parts = _DEGREES.fullmatch(fold(text))
+    if not parts:
+        return read_number(text)
+    degrees, minutes, seconds = (read_number(part or "0") for part in parts.groups())
+    if max(minutes, seconds) >= 60:
+        return read_number(text)
+    return degrees + minutes / 60 + seconds / 3600
+
+
+def read_count(text: str) -> int | None:
+    """A whole number, or None for a blank or for the census's X, which withholds a figure."""
+    folded = fold(text)
+    if folded == "x" or means_no_answer(text):
+        return None
+    digits = re.sub(r"[,\s]|\.0*$", "", folded)
+    if not digits.isdecimal() or len(digits) > 9:
+        raise InputError(Message('"%(value)s" is not a whole number.', value=text.strip()))
+    return int(digits)
+
+
+def read_code(text: str) -> str:
+    """A district code, undoing what a spreadsheet does to one that it takes for a number."""
+    code = unicodedata.normalize("NFKC", read_text(text, LONGEST_CODE)).removeprefix("'")
+    if means_no_answer(code):
+        return ""
+    if formula := re.fullmatch(r'="(.*)"', code):
+        return formula[1]
+    if _GROUPED_DIGITS.fullmatch(code):
+        return re.sub(r"\D", "", code)
+    if shortened := _SHORTENED_CODE.fullmatch(code.casefold()):
+        number = Decimal(code.replace(",", "."))
+        if len(shortened[1] or "") >= int(shortened[2]) and number == number.to_integral_value():
+            return str(int(number))
+        if "+" in code:
+            raise InputError(
+                Message(
+                    'A spreadsheet has shortened the code to "%(value)s". Format the column as text.',
+                    value=code,
+                )
+            )
+    return re.sub(r"^(\d+)[.,]0$", r"\1", code)
+
+
+def restore_leading_zero(code: str) -> str:
+    """Census codes have 9 or 11 digits; in prefectures 01 to 09 a spreadsheet leaves 8 or 10."""
+    return f"0{code}" if _CODE_SHORT_OF_A_ZERO.fullmatch(code) else code
+
+
+def read_text(text: str, longest: int) -> str:
+    """Free text, without the apostrophe that `make_inert` put before it."""
+    if text.startswith("'") and _FORMULA.match(text):
+        text = text[1:]
+    return clean_text(text, longest)
+
+
+def make_inert(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return f"'{text}" if _FORMULA.match(text) else text

@@ -1,0 +1,73 @@
+"""District shapefiles, as e-Stat publishes them."""
+
+import io
+import struct
+import warnings
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import shapefile
+
+from intensity.errors import InputError, Message, located
+from intensity.formats._boundaries import read_boundary, to_degrees_from
+from intensity.formats._district_fields import Piece, fields_by_key, piece_from_fields
+from intensity.formats._encoding import likeliest_encoding, to_utf8
+from intensity.formats.source import Source
+
+PARTS = (".shp", ".dbf", ".shx", ".prj", ".cpg")
+
+_DAMAGE = (shapefile.ShapefileException, struct.error, ArithmeticError, LookupError, ValueError, MemoryError)
+
+
+def read_shapefile(parts: Mapping[str, Source]) -> Iterator[Piece]:
+    """`parts` are the files of one shapefile, by lower-case extension."""
+    with located(file=next(iter(parts.values())).name):
+        if missing := [extension for extension in (".shp", ".dbf") if extension not in parts]:
+            raise InputError(
+                Message(
+                    "The %(extension)s file is missing. Give all the files of the shapefile, or their zip.",
+                    extension=missing[0],
+                )
+            )
+    to_degrees = None
+    if projection := parts.get(".prj"):
+        with located(file=projection.name):
+            to_degrees = to_degrees_from(to_utf8(projection.data)[0].decode())
+    with located(file=parts[".shp"].name):
+        records = _records(parts)
+    for number, (attributes, geometry) in enumerate(records, 1):
+        if attributes is not None:
+            with located(file=parts[".shp"].name, row=number):
+                piece = piece_from_fields(fields_by_key(attributes), read_boundary(geometry, to_degrees))
+            yield piece
+
+
+def _records(parts: Mapping[str, Source]) -> list[tuple[dict[str, Any] | None, Any]]:
+    """Each shape's attributes and geometry. A deleted record has no attributes."""
+    damaged = InputError(Message("The shapefile is damaged or incomplete."))
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            # Latin-1 keeps the bytes as they are, until all of the text can tell its encoding.
+            reader = shapefile.Reader(
+                shp=io.BytesIO(parts[".shp"].data), dbf=io.BytesIO(parts[".dbf"].data), encoding="latin-1"
+            )
+            rows = [row and row.as_dict() for row in reader.iterRecords(deleted_as_None=True)]
+            shapes = [s.__geo_interface__ if s and s.points else None for s in reader.iterShapes()]
+    except _DAMAGE:
+        raise damaged from None
+    if len(rows) != len(shapes):
+        raise damaged
+    texts = {text for row in rows if row for pair in row.items() for text in pair if isinstance(text, str)}
+    # A fixed-width field can cut the last character of a long name in two.
+    longest = max(map(len, texts), default=0)
+    encoding = likeliest_encoding(text.encode("latin-1") for text in texts if len(text) < max(longest, 20))
+    if ".cpg" in parts and b"UTF" in parts[".cpg"].data.upper():
+        encoding = "utf-8"
+    elif encoding == "cp1252" or not any(not t.isascii() and len(t) < max(longest, 20) for t in texts):
+        encoding = "cp932"
+    decoded = {text: text.encode("latin-1").decode(encoding, "replace") for text in texts}
+    return [
+        ({decoded[name]: decoded.get(value, value) for name, value in row.items()} if row else None, geometry)
+        for row, geometry in zip(rows, shapes, strict=True)
+    ]

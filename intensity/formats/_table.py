@@ -1,0 +1,232 @@
+"""The one reader of CSV files and workbooks: it finds the table, however the file was saved."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from intensity._text import fold
+from intensity.errors import InputError, Message, Problem, located
+from intensity.formats._delimited import SEPARATORS, DelimitedSheet
+from intensity.formats._encoding import to_utf8
+from intensity.formats._sheet import Body, Column, Sheet
+from intensity.formats._workbook import is_workbook, read_worksheets
+from intensity.formats.source import Source
+
+_EXAMPLE_SHEET = re.compile(r"[記入力]+例|見本|サンプル|^(example|sample)s?$")
+_TOTAL = re.compile(r"(合|小|総)?\s*計|平均|(grand |sub)?totals?:?|sum|average")
+_NO_DIGITS_OR_COMMENT = re.compile(r"[#＃※]|\D*+$")
+_RECORD_INITIALS = [code for code in range(128) if chr(code).isalnum() and chr(code).lower() not in "agst"]
+_FEW_VALUES = 100
+
+
+class Heading(NamedTuple):
+    """What a header cell stands for. Of two cells with one key, the lower `rank` wins."""
+
+    key: str
+    rank: int = 0
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How to know a kind of table.
+
+    `recognise` reads one header cell. `is_header` judges a row from its recognised cells, by key.
+    `missing_header` says what was expected.
+    """
+
+    recognise: Callable[[str], Heading | None]
+    is_header: Callable[[Mapping[str, str]], bool]
+    missing_header: Message
+
+
+@dataclass(frozen=True)
+class Table:
+    """Recognised columns by key. `rows` are the numbers that a spreadsheet shows."""
+
+    file: str
+    sheet: str
+    columns: dict[str, Column]
+    rows: NDArray[np.int64]
+    broken: dict[int, Message]
+
+    def problem(self, position: int, cause: Message, key: str = "") -> Problem:
+        column = self.columns[key].heading if key in self.columns else key
+        return Problem(cause, file=self.file, sheet=self.sheet, row=int(self.rows[position]), column=column)
+
+
+def read_tables(
+    source: Source, layout: Layout, *, encoding: str | None = None
+) -> tuple[list[Table], list[Message]]:
+    """The table of each sheet that has one, and notes on all that was passed over."""
+    notes: list[Message] = []
+    with located(file=source.name):
+        if not source.data.strip():
+            raise InputError(Message("The file is empty."))
+        if is_workbook(source):
+            found = _tables_in_workbook(source, layout, notes)
+        else:
+            data, encoding = to_utf8(source.data, encoding)
+            if encoding in ("cp1252", "euc_jis_2004"):
+                notes.append(Message("The text was read as %(encoding)s.", encoding=encoding))
+            found = _headers((DelimitedSheet(data, separator) for separator in SEPARATORS), layout)
+            found = sorted(found, key=lambda pair: -len(_keys(pair[0].head[pair[1]], layout)))[:1]
+        if not found:
+            raise InputError(layout.missing_header)
+        tables = []
+        for sheet, header_index in found:
+            with located(sheet=sheet.name):
+                tables.append(_table(source.name, sheet, header_index, layout, notes))
+    return tables, list({str(note): note for note in notes}.values())
+
+
+def _tables_in_workbook(source: Source, layout: Layout, notes: list[Message]) -> list[tuple[Sheet, int]]:
+    sheets = read_worksheets(source)
+    found = _headers(sheets, layout)
+    found = [(s, i) for s, i in found if not s.hidden and not _EXAMPLE_SHEET.search(fold(s.name))] or found
+    read = [sheet.name for sheet, _ in found]
+    if len(read) > 1:
+        notes.append(Message("Sheets read: %(names)s.", names=", ".join(read)))
+    if others := [sheet.name for sheet in sheets if sheet.name not in read and any(map(any, sheet.head))]:
+        notes.append(Message("Sheets not read: %(names)s.", names=", ".join(others)))
+    return found
+
+
+def _keys(row: Sequence[str], layout: Layout) -> dict[str, str]:
+    return {heading.key: cell for cell in row if cell and (heading := layout.recognise(cell))}
+
+
+def _headers(sheets: Iterable[Sheet], layout: Layout) -> list[tuple[Sheet, int]]:
+    """Each sheet's header: the first row that looks like one, or a fuller one just below it."""
+    found = []
+    for sheet in sheets:
+        best, most = None, 0
+        for index, row in enumerate(sheet.head):
+            keys = _keys(row, layout)
+            if layout.is_header(keys):
+                if len(keys) > most:
+                    best, most = index, len(keys)
+            elif best is not None and _holds_data(row) and most > 1:
+                break
+        if best is not None:
+            found.append((sheet, best))
+    return found
+
+
+def _holds_data(row: Sequence[str]) -> bool:
+    return sum(fold(cell).replace(".", "").isdecimal() for cell in row) > max(len(row) // 3, 1)
+
+
+def _table(file: str, sheet: Sheet, header_index: int, layout: Layout, notes: list[Message]) -> Table:
+    above = sheet.head[:header_index]
+    header = list(sheet.head[header_index])
+    for index, row in enumerate(above):
+        # Column numbers above the header are distinct; a row of answers repeats itself.
+        if len(row) >= len(header) > 3 and _holds_data(row) and len(set(row) - {""}) < sum(map(bool, row)):
+            raise InputError(Problem(Message("This row of data stands above the header."), row=index + 1))
+    for position, cell in enumerate(above[-1][: len(header)] if above else []):
+        # A cell merged over two header rows has its text in the upper one.
+        if not header[position].strip() and (heading := layout.recognise(cell)):
+            header[position] = "" if heading.key in _keys(header, layout) else cell
+
+    body = sheet.body(header_index)
+    header += [""] * (len(body.columns) - len(header))
+    positions = _column_positions(header, layout, row=header_index + 1)
+    ignored = [
+        header[position].strip() or f"#{position + 1}"
+        for position, column in enumerate(body.columns)
+        if position not in positions.values() and any(map(str.strip, column.values))
+    ]
+    if ignored:
+        notes.append(Message("Columns not used: %(names)s.", names=", ".join(ignored)))
+    notes += body.notes
+
+    rows = np.arange(len(body.columns[0].codes)) + header_index + 2
+    keep = _records(body, above, rows, notes)
+    for position in _repeated_headers(body, header, positions, layout, rows):
+        keep[position] = False
+    kept = np.flatnonzero(keep)
+    columns = {key: replace(body.columns[i], heading=header[i].strip()) for key, i in positions.items()}
+    if len(kept) < len(keep):
+        columns = {key: column.take(kept) for key, column in columns.items()}
+    broken = {int(np.searchsorted(kept, at)): cause for at, cause in body.broken.items() if keep[at]}
+    return Table(file, sheet.name, columns, rows[kept], broken)
+
+
+def _column_positions(header: Sequence[str], layout: Layout, *, row: int) -> dict[str, int]:
+    claims: dict[str, list[tuple[int, int]]] = {}
+    for position, cell in enumerate(header):
+        if cell and (heading := layout.recognise(cell)):
+            claims.setdefault(heading.key, []).append((heading.rank, position))
+    for (rank, first), *others in map(sorted, claims.values()):
+        if others and others[0][0] == rank:
+            cause = Message(
+                'The columns "%(first)s" and "%(second)s" stand for the same thing. Keep one.',
+                first=header[first],
+                second=header[others[0][1]],
+            )
+            raise InputError(Problem(cause, row=row, column=header[others[0][1]]))
+    return {key: min(claim)[1] for key, claim in claims.items()}
+
+
+def _records(
+    body: Body, above: list[list[str]], rows: NDArray[np.int64], notes: list[Message]
+) -> NDArray[np.bool_]:
+    """Which rows are records: not empty, and not a total, a comment or a repeated title."""
+    keep = np.zeros(len(rows), dtype=bool)
+    keep[list(body.broken)] = True
+    titles = {cell for row in above for cell in row if cell}
+    passed_over = []
+    unseen = np.arange(len(rows))
+    for column in body.columns:
+        cells = column.values[column.codes[unseen]]
+        # A first letter rules out most cells at once.
+        worded = ~np.isin(cells.astype("U1").view(np.uint32), _RECORD_INITIALS, kind="table")
+        worded[worded] = Column.of(cells[worded]).where(_NO_DIGITS_OR_COMMENT.match)
+        filled = ~worded
+        filled[worded] = Column.of(cells[worded]).where(str.strip)
+        keep[unseen[filled]] = True
+        if titles:
+            worded |= Column.of(cells).where(titles.__contains__)
+        for position, cell in zip(unseen[filled & worded], cells[filled & worded], strict=True):
+            text = fold(cell)
+            remark = cell in titles or text.startswith(("#", "※")) or text == "以上"
+            if _TOTAL.fullmatch(text) or (remark and sum(map(bool, body.row(position))) == 1):
+                keep[position] = False
+                passed_over.append(int(rows[position]))
+        unseen = unseen[~filled]
+    if passed_over:
+        numbers = ", ".join(map(str, sorted(passed_over)))
+        notes.append(Message("Rows of totals, titles or comments not used: %(rows)s.", rows=numbers))
+    return keep
+
+
+def _repeated_headers(
+    body: Body, header: Sequence[str], positions: Mapping[str, int], layout: Layout, rows: NDArray[np.int64]
+) -> list[int]:
+    """Rows that repeat the header, as where files were joined. One with other columns is an error."""
+    suspect = np.zeros(len(rows), dtype=bool)
+    for position in positions.values():
+        column = body.columns[position]
+        few = len(column.values) <= _FEW_VALUES
+        marked = column.values == header[position]
+        if few and len(marked):
+            marked |= [not fold(text).isdecimal() and bool(layout.recognise(text)) for text in column.values]
+        if marked.any() and not (few and fold(header[position]) in tuple("123456789")):
+            suspect |= marked[column.codes]
+    repeats = []
+    for position in np.flatnonzero(suspect).tolist():
+        row = body.row(position)
+        if not layout.is_header(_keys(row, layout)) or (_holds_data(row) and not _holds_data(header)):
+            continue
+        here = _column_positions(row, layout, row=int(rows[position]))
+        moved = any(positions.get(key) != at for key, at in here.items())
+        if moved and not _holds_data(row):
+            cause = Message("A second header with different columns starts here. Split the file in two.")
+            raise InputError(Problem(cause, row=int(rows[position])))
+        if not moved:
+            repeats.append(position)
+    return repeats

@@ -1,0 +1,93 @@
+"""Workbooks: xlsx, xls, xlsb and ods."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
+
+import numpy as np
+import pandas as pd
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from intensity.errors import InputError, Message
+from intensity.formats._sheet import HEAD_ROWS, Body, Column
+from intensity.formats.source import Source
+
+_OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
+_MOST_CELLS = 100_000_000
+_ERROR_CELL = re.compile(rb"""\st=["']e["']""")
+_FAR_CELL = re.compile(rb"""<c r="(?:[A-Z]{3}\d+|[A-Z]+\d{7})"[^>/]*>""")
+
+
+class Worksheet:
+    def __init__(self, name: str, rows: Sequence[Sequence[object]], *, hidden: bool) -> None:
+        self.name = name
+        self.hidden = hidden
+        self.head = [[_as_text(cell) for cell in row] for row in rows[:HEAD_ROWS]]
+        self._rows = rows
+
+    def body(self, header_index: int) -> Body:
+        # The header goes in and comes off again, so that a column with no cells still exists.
+        by_column = zip_longest(*self._rows[header_index:], fillvalue="")
+        return Body([_column(cells[1:]) for cells in by_column])
+
+
+def is_workbook(source: Source) -> bool:
+    return source.is_zip or source.data.startswith(_OLD_EXCEL_MARK)
+
+
+def read_worksheets(source: Source) -> list[Worksheet]:
+    parts = [part.data for part in source.unzip() if "/worksheets/" in part.name] if source.is_zip else []
+    # calamine reads #N/A as an empty cell, and allocates every cell up to the furthest one.
+    needs_care = any(_ERROR_CELL.search(part) or _FAR_CELL.search(part) for part in parts)
+    try:
+        return list(_by_openpyxl(source) if needs_care else _by_calamine(source))
+    except InputError:
+        raise
+    except Exception:  # Neither library documents what a damaged file can raise.
+        raise InputError(
+            Message("This is not a workbook that can be read. It may be damaged or protected by a password.")
+        ) from None
+
+
+def _by_calamine(source: Source) -> Iterable[Worksheet]:
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
+    for sheet in workbook.sheets_metadata:
+        if sheet.typ == SheetTypeEnum.WorkSheet:
+            rows = workbook.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
+            yield Worksheet(sheet.name, rows, hidden=sheet.visible != SheetVisibleEnum.Visible)
+
+
+def _by_openpyxl(source: Source) -> Iterable[Worksheet]:
+    import openpyxl
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        workbook = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
+    for sheet in workbook.worksheets:
+        sheet.reset_dimensions()  # type: ignore[attr-defined]
+        rows: list[Sequence[object]] = []
+        width = 0
+        for row in sheet.iter_rows(values_only=True):
+            rows.append(row)
+            width = max(width, len(row))
+            if len(rows) * width > _MOST_CELLS:
+                raise InputError(Message("A sheet spans more than %(most)s cells.", most=f"{_MOST_CELLS:,}"))
+        yield Worksheet(sheet.title, rows, hidden=sheet.sheet_state != "visible")
+
+
+def _column(cells: Sequence[object]) -> Column:
+    if bool in set(map(type, cells)):
+        # TRUE equals 1 in Python, and must not be merged with it.
+        cells = [_as_text(cell) for cell in cells]
+    codes, values = pd.factorize(np.array(cells, dtype=object))
+    # An empty cell gets the code -1, which picks the last text. The number 1 and the text "1" merge.
+    merged, texts = pd.factorize(np.array([*map(_as_text, values), ""], dtype=object))
+    return Column(texts, merged[codes])
+
+
+def _as_text(cell: object) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return "" if cell is None else str(cell)

@@ -1,0 +1,142 @@
+"""Districts from shapefiles, GeoJSON or plain lists, loose or zipped."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
+
+import shapely
+
+from intensity.errors import InputError, Message, Problem
+from intensity.formats import _shapefile
+from intensity.formats._cells import LONGEST_CODE, read_code, restore_leading_zero
+from intensity.formats._district_fields import Piece
+from intensity.formats._district_geojson import read_district_geojson
+from intensity.formats._district_list import read_district_list
+from intensity.formats._json import looks_like_json
+from intensity.formats.source import Source
+from intensity.spatial import District
+
+__all__ = ["DistrictFile", "read_districts", "sources_at"]
+
+_BOUNDARY_FILES = (*_shapefile.PARTS, ".geojson", ".json", ".zip")
+_LIST_FILES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+_SHAPEFILE_EXTRAS = (".sbn", ".sbx", ".qix", ".qmd", ".qpj", ".xml")
+_WORKBOOK_PARTS = (b"[Content_Types].xml", b"mimetypeapplication/vnd.oasis")
+_DEEPEST_ARCHIVE = 2
+
+
+@dataclass(frozen=True)
+class DistrictFile:
+    districts: list[District]
+    notes: list[Message]
+
+
+def sources_at(path: str | Path) -> list[Source]:
+    """The files that a path stands for: a folder's contents, a shapefile's parts, or the one file."""
+    path = Path(path)
+    if path.is_dir():
+        paths = [Path(name) for name in _relevant([str(p) for p in sorted(path.rglob("*")) if p.is_file()])]
+    elif path.suffix.lower() in _shapefile.PARTS and path.exists():
+        beside = sorted(path.parent.iterdir())
+        paths = [p for p in beside if p.stem == path.stem and p.suffix.lower() in _shapefile.PARTS]
+    else:
+        paths = [path]
+    return [Source.from_path(each) for each in paths]
+
+
+def read_districts(sources: Iterable[Source]) -> DistrictFile:
+    """Read every source. Pieces with one code become one district, and water is left out."""
+    sources = list(sources)
+    notes: list[Message] = []
+    pieces: list[Piece] = []
+    shapefiles: dict[str, dict[str, Source]] = {}
+    for source in _unpacked(sources, depth=0):
+        suffix = _suffix(source.name)
+        if suffix in _shapefile.PARTS:
+            shapefiles.setdefault(source.name[: -len(suffix)].casefold(), {})[suffix] = source
+        elif looks_like_json(source):
+            pieces += read_district_geojson(source)
+        elif suffix not in _SHAPEFILE_EXTRAS:
+            pieces += read_district_list(source, notes)
+    for parts in shapefiles.values():
+        pieces += _shapefile.read_shapefile(parts)
+
+    if water := sum(piece.water for piece in pieces):
+        notes.append(Message("Water areas left out: %(count)s.", count=water))
+    districts = _merged(_with_codes([piece.district for piece in pieces if not piece.water]))
+    if not districts:
+        file = sources[0].name if len(sources) == 1 else ""
+        raise InputError(Problem(Message("No districts were found."), file=file))
+    return DistrictFile(districts, notes)
+
+
+def _suffix(name: str) -> str:
+    return PurePosixPath(name).suffix.lower()
+
+
+def _relevant(names: list[str]) -> list[str]:
+    """In a folder or archive, a text file beside boundaries is their read-me, not a list of districts."""
+    names = [n for n in names if "__MACOSX" not in n and not Path(n).name.startswith((".", "~$"))]
+    boundaries = [name for name in names if _suffix(name) in _BOUNDARY_FILES]
+    return boundaries or [name for name in names if _suffix(name) in _LIST_FILES]
+
+
+def _unpacked(sources: list[Source], depth: int) -> Iterator[Source]:
+    for source in sources:
+        if not source.is_zip or any(part in source.data for part in _WORKBOOK_PARTS):
+            yield source
+        elif depth == _DEEPEST_ARCHIVE:
+            cause = Message("Archives are nested more than %(most)s deep.", most=_DEEPEST_ARCHIVE)
+            raise InputError(Problem(cause, file=source.name))
+        else:
+            members = {member.name: member for member in source.unzip()}
+            yield from _unpacked([members[name] for name in _relevant(list(members))], depth + 1)
+
+
+def _with_codes(districts: list[District]) -> list[District]:
+    """A district with no code goes by its name, and by its ward too where it has a namesake."""
+    places = Counter(name for name, _ in {(d.name, d.municipality) for d in districts})
+    names = {d: d.name if places[d.name] == 1 else f"{d.municipality} {d.name}".strip() for d in districts}
+    return [
+        replace(d, code=restore_leading_zero(d.code) or read_code(names[d][-LONGEST_CODE:]) or names[d])
+        for d in districts
+    ]
+
+
+def _merged(pieces: list[District]) -> list[District]:
+    by_code: dict[str, list[District]] = {}
+    # The same file given twice must not double its population.
+    for piece in dict.fromkeys(pieces):
+        by_code.setdefault(piece.code, []).append(piece)
+    districts = []
+    for code, group in by_code.items():
+        names = list(dict.fromkeys(piece.name for piece in group if piece.name != code))
+        boundaries = [piece.boundary for piece in group if piece.boundary is not None]
+        # Census files merge a few small towns under one code; in a list, it is a slip.
+        if len(names) > 1 and not (boundaries and len(code) >= 9 and code.isdecimal()):
+            raise InputError(
+                Message(
+                    'The code %(code)s is used for both "%(first)s" and "%(second)s".',
+                    code=code,
+                    first=names[0],
+                    second=names[1],
+                )
+            )
+        main = max(group, key=lambda piece: (piece.name != code, piece.population or 0))
+        districts.append(
+            replace(
+                main,
+                population=_total(piece.population for piece in group),
+                households=_total(piece.households for piece in group),
+                boundary=shapely.union_all(boundaries)
+                if len(boundaries) > 1
+                else next(iter(boundaries), None),
+            )
+        )
+    return districts
+
+
+def _total(counts: Iterable[int | None]) -> int | None:
+    known = [count for count in counts if count is not None]
+    return sum(known) if known else None

@@ -1,0 +1,261 @@
+"""Tables of responses: a row a person, a column a question."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta, timezone
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from intensity._text import LONGEST_TEXT, means_no_answer
+from intensity.errors import InputError, Message, Problem
+from intensity.formats import _cells as cells
+from intensity.formats._cells import Faults, read_column
+from intensity.formats._response_layout import response_layout
+from intensity.formats._table import Table, read_tables
+from intensity.formats.source import Source
+from intensity.questionnaire import Answers, Kind, Questionnaire, read_choice
+from intensity.spatial import DistrictIndex, check_point, in_japan
+
+__all__ = ["FORMAT_VERSION", "ResponseFile", "read_responses"]
+
+FORMAT_VERSION = 1
+LONGEST_ID = 100
+LONGEST_ADDRESS = 200
+
+_JST = timezone(timedelta(hours=9))
+_PLAIN_IDS = re.compile(r"[A-Za-z0-9_.:/\-\n]*")
+
+
+@dataclass(frozen=True)
+class ResponseFile:
+    """The good rows of a file as arrays, and the problems of the bad ones.
+
+    `ids`, `districts` and `addresses` hold "" where a cell is blank. `choices` is the matrix that `score`
+    takes. `texts` holds the free-text answers by question id.
+    """
+
+    file: str
+    questionnaire: Questionnaire
+    sheets: NDArray[np.object_]
+    rows: NDArray[np.int64]
+    ids: NDArray[np.object_]
+    districts: NDArray[np.object_]
+    latitude: NDArray[np.float64]
+    longitude: NDArray[np.float64]
+    addresses: NDArray[np.object_]
+    submitted_at: NDArray[np.object_]
+    choices: NDArray[np.uint8]
+    texts: dict[str, NDArray[np.object_]]
+    problems: list[Problem] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def bad_row_count(self) -> int:
+        return len({(problem.sheet, problem.row) for problem in self.problems})
+
+    def answers(self) -> list[Answers]:
+        """Each row's answers by question id, without the blanks."""
+        ids = [question.id for question in self.questionnaire.choice_questions]
+        rows: list[Answers] = [
+            {question_id: choice for question_id, choice in zip(ids, row, strict=True) if choice}
+            for row in self.choices.tolist()
+        ]
+        for question_id, texts in self.texts.items():
+            for position in np.flatnonzero(texts != ""):
+                rows[position][question_id] = texts[position]
+        return rows
+
+    def problem(self, position: int, cause: Message, column: str = "") -> Problem:
+        return Problem(cause, self.file, self.sheets[position], int(self.rows[position]), column)
+
+
+def read_responses(
+    source: Source,
+    questionnaire: Questionnaire,
+    *,
+    districts: DistrictIndex | None = None,
+    encoding: str | None = None,
+) -> ResponseFile:
+    """Read a CSV file or workbook. Only a fault of the whole file raises; bad rows are listed.
+
+    With `districts`, the district column must hold one of their codes or names.
+    """
+    tables, notes = read_tables(source, response_layout(questionnaire), encoding=encoding)
+    parts, faults = [], []
+    start = 0
+    for table in tables:
+        found: Faults = []
+        parts.append(_read_table(table, questionnaire, districts, found, notes))
+        found = [fault for fault in found if fault[0] not in table.broken]
+        found += [(position, table.problem(position, cause)) for position, cause in table.broken.items()]
+        faults += [(start + position, problem) for position, problem in found]
+        start += len(table.rows)
+    if not start:
+        raise InputError(Problem(Message("The table has a header but no rows."), file=source.name))
+
+    arrays = parts[0] if len(parts) == 1 else {k: np.concatenate([p[k] for p in parts]) for k in parts[0]}
+    faults += _repeated_ids(tables, arrays)
+    faults.sort(key=lambda fault: fault[0])
+    # A row of dashes or of units says nothing at all: no id, no place and no answer.
+    good = arrays["choices"].any(axis=1) | ~np.isnan(arrays["latitude"])
+    text_columns = [q.column for q in questionnaire.questions if q.kind is Kind.TEXT]
+    for name in ("ids", "districts", "addresses", *text_columns):
+        good[~good] = arrays[name][~good] != ""
+    bad = [position for position, _ in faults]
+    if len(empty := np.setdiff1d(np.flatnonzero(~good), bad)):
+        numbers = ", ".join(map(str, arrays["rows"][empty[:50]]))
+        notes.append(Message("Rows with no id, place or answer not used: %(rows)s.", rows=numbers))
+    good[bad] = False
+    if not good.all():
+        arrays = {name: array[good] for name, array in arrays.items()}
+    texts = {q.id: arrays.pop(q.column) for q in questionnaire.questions if q.kind is Kind.TEXT}
+    problems = [problem for _, problem in faults]
+    return ResponseFile(source.name, questionnaire, **arrays, texts=texts, problems=problems, notes=notes)
+
+
+def _read_table(
+    table: Table,
+    questionnaire: Questionnaire,
+    districts: DistrictIndex | None,
+    faults: Faults,
+    notes: list[Message],
+) -> dict[str, Any]:
+    def read_texts(key: str, read: Callable[[str], object]) -> NDArray[np.object_]:
+        return read_column(table, key, read, faults, blank="", dtype=object)
+
+    _check_format_version(table)
+    latitude, longitude = _read_points(table, faults)
+    arrays: dict[str, Any] = {
+        "sheets": np.broadcast_to(np.array(table.sheet, dtype=object), len(table.rows)),
+        "rows": table.rows,
+        "ids": _read_ids(table, faults),
+        "districts": read_texts("district", partial(_read_district, districts=districts, notes=notes)),
+        "latitude": latitude,
+        "longitude": longitude,
+        "addresses": read_texts("address", _read_address),
+        "submitted_at": read_column(table, "submitted_at", _read_time, faults, blank=None, dtype=object),
+    }
+    by_question = [
+        read_column(table, question.column, partial(read_choice, question), faults, blank=0, dtype=np.uint8)
+        for question in questionnaire.choice_questions
+    ]
+    arrays["choices"] = np.array(by_question).T
+    for question in questionnaire.questions:
+        if question.kind is Kind.TEXT:
+            arrays[question.column] = read_texts(question.column, lambda t: cells.read_text(t, LONGEST_TEXT))
+    return arrays
+
+
+def _check_format_version(table: Table) -> None:
+    newer: Faults = []
+
+    def check(text: str) -> int:
+        if text.strip().isdecimal() and int(text) > FORMAT_VERSION:
+            raise InputError(Message("Format version %(found)s needs a newer Yuremap.", found=text))
+        return 0
+
+    read_column(table, "format_version", check, newer, blank=0, dtype=np.uint8)
+    if newer:
+        raise InputError(newer[0][1])
+
+
+def _read_ids(table: Table, faults: Faults) -> NDArray[np.object_]:
+    if column := table.columns.get("id"):
+        # A million plain ids are checked in one pass, not one by one.
+        joined = "\n".join(column.values)
+        plain = _PLAIN_IDS.fullmatch(joined) and joined.count("\n") == len(column.values) - 1
+        if plain and "\n-" not in f"\n{joined}" and max(map(len, column.values)) <= LONGEST_ID:
+            return np.asarray(column.values[column.codes])
+    return read_column(table, "id", _read_id, faults, blank="", dtype=object)
+
+
+def _read_id(text: str) -> str:
+    return cells.read_text(text, LONGEST_ID) if text.strip(" -－") else ""
+
+
+def _read_address(text: str) -> str:
+    return "" if means_no_answer(text) else cells.read_text(text, LONGEST_ADDRESS)
+
+
+def _read_district(text: str, *, districts: DistrictIndex | None, notes: list[Message]) -> str:
+    code = cells.read_code(text)
+    if code and districts is not None:
+        district = districts.by_code(code) or districts.by_address(code)
+        if district is None:
+            raise InputError(Message('"%(value)s" is not one of the districts.', value=code))
+        return district.code
+    restored = cells.restore_leading_zero(code)
+    note = Message("District codes of 8 or 10 digits were given back their leading zero.")
+    if restored != code and all(earlier.template != note.template for earlier in notes):
+        notes.append(note)
+    return restored
+
+
+def _read_time(text: str) -> datetime | None:
+    """The time that an export wrote. Anything else in this column is no reason to refuse a response."""
+    try:
+        time = datetime.fromisoformat(text.strip())
+    except ValueError:
+        return None
+    return time.replace(tzinfo=time.tzinfo or _JST) if 1900 < time.year < 3000 else None
+
+
+def _read_points(table: Table, faults: Faults) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    unreadable: Faults = []
+    latitude, longitude = (_read_degrees(table, key, unreadable) for key in ("latitude", "longitude"))
+    suspect = ~in_japan(latitude, longitude) & ~(np.isnan(latitude) & np.isnan(longitude))
+    suspect[[position for position, _ in unreadable]] = False
+    faults += unreadable
+    for position in np.flatnonzero(suspect).tolist():
+        try:
+            check_point(
+                *(None if np.isnan(axis[position]) else axis[position] for axis in (latitude, longitude))
+            )
+        except InputError as error:
+            faults += [(position, table.problem(position, p.cause, p.field)) for p in error.problems]
+    return latitude, longitude
+
+
+def _read_degrees(table: Table, key: str, faults: Faults) -> NDArray[np.float64]:
+    if column := table.columns.get(key):
+        try:
+            numbers = np.where(column.values == "", np.nan, column.values).astype(float)
+            return np.asarray(numbers[column.codes])
+        except ValueError:
+            pass
+    return read_column(table, key, cells.read_degrees, faults, blank=np.nan, dtype=float)
+
+
+def _repeated_ids(tables: list[Table], arrays: dict[str, Any]) -> Faults:
+    ids = arrays["ids"]
+    named = np.flatnonzero(ids != "")
+    column = tables[0].columns.get("id")
+    # Ids that are still the file's own cells are known to differ when their codes do.
+    as_read = len(tables) == 1 and column and (column.values[column.codes] == ids).all()
+    keys = column.codes if column and as_read else pd.factorize(ids)[0]
+    if np.bincount(keys[named]).max(initial=0) < 2:
+        return []
+    repeats = named[pd.Series(keys[named]).duplicated().to_numpy()]
+    first = dict(zip(ids[::-1], range(len(ids) - 1, -1, -1), strict=True))
+    by_sheet = {table.sheet: table for table in tables}
+    faults = []
+    for position in repeats.tolist():
+        earlier = first[ids[position]]
+        table = by_sheet[arrays["sheets"][position]]
+        where = f"{arrays['sheets'][earlier]}!" if arrays["sheets"][earlier] != table.sheet else ""
+        cause = Message(
+            'The id "%(value)s" is repeated: it is already used in row %(row)s.',
+            value=ids[position],
+            row=f"{where}{arrays['rows'][earlier]}",
+        )
+        row = int(arrays["rows"][position])
+        faults.append((position, Problem(cause, table.file, table.sheet, row, table.columns["id"].heading)))
+    return faults

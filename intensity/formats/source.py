@@ -1,0 +1,60 @@
+"""A file's name and bytes, wherever it came from."""
+
+import io
+import zipfile
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+
+from intensity.errors import InputError, Message, Problem
+
+__all__ = ["Source"]
+
+LARGEST_UNPACKED_BYTES = 1024 * 2**20
+_MOST_MEMBERS = 5000
+_UTF8_NAME_FLAG = 0x800
+
+
+@dataclass(frozen=True)
+class Source:
+    """`name` appears in messages. Readers recognise a format by its content."""
+
+    name: str
+    data: bytes
+
+    @classmethod
+    def from_path(cls, path: str | Path) -> "Source":
+        try:
+            return cls(str(path), Path(path).read_bytes())
+        except OSError as error:
+            cause = Message("The file cannot be opened: %(reason)s.", reason=error.strerror)
+            raise InputError(Problem(cause, file=str(path))) from None
+
+    @property
+    def is_zip(self) -> bool:
+        return self.data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+    def unzip(self) -> list["Source"]:
+        """The files in a zip archive, in memory and within the limits on size and count."""
+        try:
+            with zipfile.ZipFile(io.BytesIO(self.data)) as archive:
+                members = [member for member in archive.infolist() if not member.is_dir()]
+                size = sum(member.file_size for member in members)
+                if size > LARGEST_UNPACKED_BYTES or len(members) > _MOST_MEMBERS:
+                    cause = Message(
+                        "The archive unpacks to more than %(megabytes)s MB or %(files)s files.",
+                        megabytes=LARGEST_UNPACKED_BYTES // 2**20,
+                        files=_MOST_MEMBERS,
+                    )
+                else:
+                    return [Source(f"{self.name}/{_member_name(m)}", archive.read(m)) for m in members]
+        except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
+            cause = Message("The file is damaged, incomplete or protected by a password.")
+        raise InputError(Problem(cause, file=self.name))
+
+
+def _member_name(member: zipfile.ZipInfo) -> str:
+    if member.flag_bits & _UTF8_NAME_FLAG:
+        return member.filename
+    # Japanese Windows writes names in cp932 without saying so.
+    return member.filename.encode("cp437", "replace").decode("cp932", "replace")

@@ -1,0 +1,48 @@
+"""Questionnaire intensity: the form, its coefficients, scoring and aggregation by area."""
+
+from intensity.questionnaire._aggregation import AreaResults, AreaTotals, aggregate, summarise
+from intensity.questionnaire._answers import (
+    Answers,
+    answer_matrix,
+    check_answers,
+    read_choice,
+)
+from intensity.questionnaire._coefficients import CoefficientSet, Conversion
+from intensity.questionnaire._form import (
+    Choice,
+    Condition,
+    Kind,
+    Meaning,
+    Question,
+    Questionnaire,
+    Step,
+    Wording,
+)
+from intensity.questionnaire._scoring import STATUSES, Scores, Status, score
+from intensity.questionnaire._simulation import simulate_answers
+
+__all__ = [
+    "STATUSES",
+    "Answers",
+    "AreaResults",
+    "AreaTotals",
+    "Choice",
+    "CoefficientSet",
+    "Condition",
+    "Conversion",
+    "Kind",
+    "Meaning",
+    "Question",
+    "Questionnaire",
+    "Scores",
+    "Status",
+    "Step",
+    "Wording",
+    "aggregate",
+    "answer_matrix",
+    "check_answers",
+    "read_choice",
+    "score",
+    "simulate_answers",
+    "summarise",
+]

@@ -1,0 +1,97 @@
+"""The one validation of answers, shared by the form, the API and files."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from intensity._text import clean_text, fold, means_no_answer
+from intensity.errors import InputError, Message, Problem
+from intensity.questionnaire._form import Kind, Question, Questionnaire
+
+Answers = dict[str, int | str]
+
+_NUMBER = re.compile(r"[(\[]?\+?([0-9]{1,9})(?:[.,]0*)?[)\]]?番?")
+_SEVERAL_NUMBERS = re.compile(r"[0-9]+(?:(?:[\W_]|と|や|か|又は|または|and|or)+[0-9]+)+")
+_NUMBER_AND_TEXT = re.compile(r"\(?([0-9]{1,2})[\W_]*(.+)", re.DOTALL)
+_CIRCLED = re.compile(r"[①-⒛❶-➓]")
+_BLACK_CIRCLED = str.maketrans("❶❷❸❹❺❻❼❽❾➀➁➂➃➄➅➆➇➈➊➋➌➍➎➏➐➑➒", "123456789" * 3)
+
+
+def read_choice(question: Question, text: str) -> int:
+    """The choice that a cell or field names, by number or by its wording; 0 for no answer."""
+    # Spaces keep "②③" from folding into 23.
+    folded = fold(_CIRCLED.sub(r" \g<0> ", text).translate(_BLACK_CIRCLED))
+    if number := _NUMBER.fullmatch(folded):
+        if 1 <= int(number[1]) <= len(question.choices):
+            return int(number[1])
+    elif choice := _choice_worded(question, fold(text), folded):
+        return choice
+    elif means_no_answer(text):
+        return 0
+    elif _SEVERAL_NUMBERS.fullmatch(folded):
+        raise InputError(
+            Message('"%(value)s" is a double mark. Keep one choice, or leave it blank.', value=text.strip())
+        )
+    raise InputError(
+        Message(
+            '"%(value)s" is not a choice: the range is 1 to %(last)s.',
+            value=text.strip(),
+            last=len(question.choices),
+        )
+    )
+
+
+def _choice_worded(question: Question, wording: str, spaced: str) -> int:
+    wordings = [{fold(choice.text.ja), fold(choice.text.en)} - {""} for choice in question.choices]
+    named = [number for number, spellings in enumerate(wordings, 1) if wording in spellings]
+    if len(named) == 1:
+        return named[0]
+    both = _NUMBER_AND_TEXT.fullmatch(spaced)
+    if both and 1 <= int(both[1]) <= len(wordings) and both[2] in wordings[int(both[1]) - 1]:
+        return int(both[1])
+    return 0
+
+
+def check_answers(questionnaire: Questionnaire, given: Mapping[str, object]) -> Answers:
+    """Answers by question id, without the blanks. Each problem's `field` is the id at fault.
+
+    An answer to a question that does not apply is kept: people give them on paper.
+    """
+    answers: Answers = {}
+    problems = []
+    for question_id, value in given.items():
+        try:
+            if answer := _check_answer(questionnaire.by_id.get(question_id), value):
+                answers[question_id] = answer
+        except InputError as error:
+            problems += [Problem(problem.cause, field=question_id) for problem in error.problems]
+    if problems:
+        raise InputError(*problems)
+    return answers
+
+
+def _check_answer(question: Question | None, value: object) -> int | str:
+    if question is None:
+        raise InputError(Message("This questionnaire has no such question."))
+    if value is None or value == "":
+        return 0
+    if question.kind is Kind.PLACE:
+        raise InputError(Message("Give the place as a district or as latitude and longitude."))
+    if question.kind is Kind.TEXT:
+        if not isinstance(value, str):
+            raise InputError(Message("This must be text."))
+        return clean_text(value)
+    if isinstance(value, list) and len(value) > 1:
+        value = ", ".join(map(str, value))
+    return read_choice(question, str(value))
+
+
+def answer_matrix(
+    questionnaire: Questionnaire, responses: Sequence[Mapping[str, object]]
+) -> NDArray[np.uint8]:
+    """Checked answers as a matrix: a row a response, a column a choice question, 0 for blank."""
+    ids = [question.id for question in questionnaire.choice_questions]
+    rows = [[answers.get(question_id, 0) for question_id in ids] for answers in responses]
+    return np.array(rows, dtype=np.uint8).reshape(len(rows), len(ids))

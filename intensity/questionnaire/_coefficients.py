@@ -1,0 +1,99 @@
+"""A coefficient set: what each choice is worth, and how their mean becomes a JMA intensity."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from intensity.errors import InputError, Message
+from intensity.questionnaire._form import Kind, Meaning, Questionnaire, Wording
+
+Row = tuple[float | None, ...]
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """I = scale * (IQ - offset) ** exponent. The defaults are those of Ohta et al. (1979)."""
+
+    scale: float = 2.958
+    offset: float = 1.456
+    exponent: float = 0.547
+
+    def to_intensity(self, iq: ArrayLike) -> NDArray[np.float64]:
+        above_offset = np.maximum(np.asarray(iq, dtype=float) - self.offset, 0)
+        return np.asarray(self.scale * above_offset**self.exponent)
+
+    def to_iq(self, intensity: ArrayLike) -> NDArray[np.float64]:
+        relative = np.maximum(np.asarray(intensity, dtype=float), 0) / self.scale
+        return np.asarray(relative ** (1 / self.exponent) + self.offset)
+
+
+@dataclass(frozen=True)
+class CoefficientSet:
+    """`items` holds β and `conditions` the factors of α, both by question id and then by choice.
+
+    None is a choice with no coefficient, or a factor of 1.
+    """
+
+    id: str
+    version: int
+    title: Wording
+    items: Mapping[str, Row]
+    conditions: Mapping[str, Row] = field(default_factory=dict)
+    conversion: Conversion = Conversion()
+    source: Wording = Wording()
+    provenance: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def reference(self) -> str:
+        """The name that results carry, such as "kobe1995@1"."""
+        return f"{self.id}@{self.version}"
+
+    def check_fits(self, questionnaire: Questionnaire) -> None:
+        """Refuse a table that has a value for a question or choice which the form lacks."""
+        names = {"coefficients": self.reference, "questionnaire": questionnaire.reference}
+        causes = []
+        for question_id, row in (*self.items.items(), *self.conditions.items()):
+            question = questionnaire.by_id.get(question_id)
+            if question is None or question.kind is not Kind.CHOICE:
+                causes.append(
+                    Message(
+                        "%(coefficients)s has values for question %(question)s, "
+                        "which is not a choice question of %(questionnaire)s.",
+                        question=question_id,
+                        **names,
+                    )
+                )
+            elif any(value is not None for value in row[len(question.choices) :]):
+                causes.append(
+                    Message(
+                        "%(coefficients)s has more choices for question %(question)s "
+                        "than the %(count)s of %(questionnaire)s.",
+                        question=question_id,
+                        count=len(question.choices),
+                        **names,
+                    )
+                )
+        if causes:
+            raise InputError(*causes)
+
+    def gaps(self, questionnaire: Questionnaire) -> list[Message]:
+        """Warn of ordinary choices of scored questions that this table leaves out of the score."""
+        missing = [
+            f"{question.id}-{number}"
+            for question in questionnaire.choice_questions
+            if (row := self.items.get(question.id))
+            for number, choice in enumerate(question.choices, 1)
+            if choice.meaning is Meaning.ORDINARY and (number > len(row) or row[number - 1] is None)
+        ]
+        if not missing:
+            return []
+        return [
+            Message(
+                "These choices have no coefficient in %(coefficients)s and do not count: %(choices)s.",
+                coefficients=self.reference,
+                choices=", ".join(missing),
+            )
+        ]

@@ -1,0 +1,141 @@
+"""From answers to questionnaire intensity and its JMA equivalent."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from intensity.errors import InputError, Message, Problem
+from intensity.questionnaire._coefficients import CoefficientSet, Row
+from intensity.questionnaire._form import Questionnaire
+from intensity.scale import classify
+
+
+class Status(StrEnum):
+    SCORED = "scored"
+    BELOW_RANGE = "below_range"
+    NOT_FELT = "not_felt"
+    TOO_FEW_ANSWERS = "too_few_answers"
+
+
+STATUSES = tuple(Status)
+
+# Blocks of this many rows stay in the processor's cache.
+_BLOCK_ROWS = 16_384
+
+
+@dataclass(frozen=True)
+class Scores:
+    """One entry a response. `iq`, `intensity` and `cv` are NaN where there is none."""
+
+    iq: NDArray[np.float64]
+    intensity: NDArray[np.float64]
+    cv: NDArray[np.float64]
+    n_items: NDArray[np.int64]
+    status_index: NDArray[np.int8]
+    questionnaire: str
+    coefficients: str
+
+    @property
+    def status(self) -> NDArray[np.object_]:
+        return np.array([status.value for status in STATUSES], dtype=object)[self.status_index]
+
+    @property
+    def classes(self) -> NDArray[np.str_]:
+        return classify(self.intensity)
+
+    @property
+    def not_felt(self) -> NDArray[np.bool_]:
+        return np.asarray(self.status_index == STATUSES.index(Status.NOT_FELT))
+
+
+def score(
+    choices: ArrayLike, questionnaire: Questionnaire, coefficients: CoefficientSet, *, min_items: int = 5
+) -> Scores:
+    """Score a matrix with a row a response and a column for each of `questionnaire.choice_questions`.
+
+    A cell is a choice number, or 0 for blank.
+    """
+    if min_items < 1:
+        raise ValueError("min_items must be at least 1")
+    coefficients.check_fits(questionnaire)
+    matrix = _checked_matrix(choices, questionnaire)
+    columns = questionnaire.matrix_columns
+
+    count, total, squares = _sums(matrix, questionnaire, coefficients)
+    alpha = np.ones(len(matrix))
+    for question_id, factors in coefficients.conditions.items():
+        alpha *= _lookup(factors, blank=1.0)[matrix[:, columns[question_id]]]
+
+    not_felt = np.zeros(len(matrix), dtype=bool)
+    if condition := questionnaire.not_felt:
+        not_felt = np.isin(matrix[:, columns[condition.question]], condition.choices)
+    too_few = count < min_items
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        mean = np.where(not_felt | too_few, np.nan, total / count)
+        deviation = np.sqrt(np.maximum(squares - total * mean, 0) / (count - 1))
+        cv = np.where((mean > 0) & (count > 1), deviation / mean, np.nan)
+    iq = alpha * mean
+    # A mean that equals the offset on paper can exceed it by a rounding error.
+    below_range = iq <= coefficients.conversion.offset + 1e-12
+    status_index = np.select(
+        [not_felt, too_few, below_range],
+        [STATUSES.index(status) for status in (Status.NOT_FELT, Status.TOO_FEW_ANSWERS, Status.BELOW_RANGE)],
+        STATUSES.index(Status.SCORED),
+    )
+    return Scores(
+        iq=iq,
+        intensity=np.where(below_range, 0.0, coefficients.conversion.to_intensity(iq)),
+        cv=cv,
+        n_items=count.astype(np.int64),
+        status_index=status_index.astype(np.int8),
+        questionnaire=questionnaire.reference,
+        coefficients=coefficients.reference,
+    )
+
+
+def _checked_matrix(choices: ArrayLike, questionnaire: Questionnaire) -> NDArray[np.uint8]:
+    matrix = np.asarray(choices)
+    questions = questionnaire.choice_questions
+    if matrix.ndim != 2 or matrix.shape[1] != len(questions) or matrix.dtype.kind not in "iu":
+        raise ValueError(f"choices must be an integer matrix with {len(questions)} columns")
+    outside = matrix > np.array([len(question.choices) for question in questions], dtype=np.uint8)
+    if matrix.dtype.kind == "i":
+        outside |= matrix < 0
+    if outside.any():
+        row, column = np.argwhere(outside)[0]
+        cause = Message(
+            '"%(value)s" is not a choice: the range is 1 to %(last)s.',
+            value=matrix[row, column],
+            last=len(questions[column].choices),
+        )
+        raise InputError(Problem(cause, row=int(row) + 1, column=questions[column].column))
+    return matrix.astype(np.uint8, copy=False)
+
+
+def _sums(
+    matrix: NDArray[np.uint8], questionnaire: Questionnaire, coefficients: CoefficientSet
+) -> NDArray[np.float64]:
+    """The count, sum and sum of squares of each response's coefficients."""
+    columns = [questionnaire.matrix_columns[question_id] for question_id in coefficients.items]
+    beta = np.concatenate([_lookup(row, blank=np.nan) for row in coefficients.items.values()])
+    counts, values = (~np.isnan(beta)).astype(np.uint8), np.nan_to_num(beta)
+    row_starts = np.arange(len(columns))[:, None] * 256
+    sums = np.empty((3, len(matrix)))
+    for start in range(0, len(matrix), _BLOCK_ROWS):
+        block = slice(start, start + _BLOCK_ROWS)
+        positions = matrix[block].T[columns] + row_starts
+        picked = values.take(positions)
+        sums[0, block] = counts.take(positions).sum(axis=0)
+        sums[1, block] = picked.sum(axis=0)
+        sums[2, block] = np.einsum("ij,ij->j", picked, picked)
+    return sums
+
+
+def _lookup(row: Row, *, blank: float) -> NDArray[np.float64]:
+    """A row of the table as an array that any choice number, or 0, can index."""
+    values = np.full(256, blank)
+    values[1 : len(row) + 1] = [blank if value is None else value for value in row]
+    return values

@@ -1,0 +1,20 @@
+"""Places: mesh codes, districts and addresses.
+
+Functions take latitude first, in degrees on JGD2011 or WGS 84. Geometries are in (longitude, latitude).
+"""
+
+from intensity.spatial._districts import District, DistrictIndex, Placement
+from intensity.spatial._mesh import MESH_LEVELS, coarsen_mesh, mesh_bounds, mesh_codes
+from intensity.spatial._points import check_point, in_japan
+
+__all__ = [
+    "MESH_LEVELS",
+    "District",
+    "DistrictIndex",
+    "Placement",
+    "check_point",
+    "coarsen_mesh",
+    "in_japan",
+    "mesh_bounds",
+    "mesh_codes",
+]

@@ -1,0 +1,57 @@
+"""JIS X 0410 mesh codes, computed in integers so that a point on an edge lands in the right cell."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from intensity.spatial._points import in_japan
+
+MESH_LEVELS = ("mesh1km", "mesh500m", "mesh250m")
+
+_DIGITS = {"mesh1km": 8, "mesh500m": 9, "mesh250m": 10}
+# A 250 m cell is 7.5 seconds of latitude by 11.25 seconds of longitude.
+_ROWS_PER_DEGREE = 480
+_COLUMNS_PER_DEGREE = 320
+_ORIGIN_LONGITUDE = 100
+# A quarter of a micrometre: an edge such as 34.675 belongs to the cell north of it, however it is stored.
+_EDGE_SLACK_CELLS = 1e-9
+
+
+def mesh_codes(latitude: ArrayLike, longitude: ArrayLike, level: str = "mesh250m") -> NDArray[np.int64]:
+    """The code of the cell that holds each point, or 0 for a point that is missing or outside Japan."""
+    lat, lon = np.asarray(latitude, dtype=float), np.asarray(longitude, dtype=float)
+    known = in_japan(lat, lon)
+    row = (np.where(known, lat, 0) * _ROWS_PER_DEGREE + _EDGE_SLACK_CELLS).astype(np.int32)
+    east = np.where(known, lon - _ORIGIN_LONGITUDE, 0)
+    column = (east * _COLUMNS_PER_DEGREE + _EDGE_SLACK_CELLS).astype(np.int32)
+    code = (row // 320 * 100 + column // 320) * 100 + row // 40 % 8 * 10 + column // 40 % 8
+    code = code * 100 + row // 4 % 10 * 10 + column // 4 % 10
+    quarters = ((row & 2) + (column >> 1 & 1) + 1) * 10 + (row & 1) * 2 + (column & 1) + 1
+    return coarsen_mesh(np.where(known, code.astype(np.int64) * 100 + quarters, 0), level)
+
+
+def coarsen_mesh(codes_250m: ArrayLike, level: str) -> NDArray[np.int64]:
+    """The cells at `level` that hold these 250 m cells."""
+    if level not in _DIGITS:
+        raise ValueError(f"level must be one of {', '.join(MESH_LEVELS)}, not {level!r}")
+    return np.asarray(np.asarray(codes_250m, dtype=np.int64) // 10 ** (10 - _DIGITS[level]))
+
+
+def mesh_bounds(code: int | str) -> tuple[float, float, float, float]:
+    """West, south, east and north of a 1 km, 500 m or 250 m cell, in degrees."""
+    text = str(code)
+    digits = [int(digit) for digit in text] if text.isdecimal() else []
+    if not 8 <= len(digits) <= 10 or max(digits[4:6]) > 7 or not set(digits[8:]) <= {1, 2, 3, 4}:
+        raise ValueError(f"{text!r} is not a 1 km, 500 m or 250 m mesh code")
+    row = int(text[:2]) * 320 + digits[4] * 40 + digits[6] * 4
+    column = int(text[2:4]) * 320 + digits[5] * 40 + digits[7] * 4
+    size = 4
+    for quarter in digits[8:]:
+        size //= 2
+        row += (quarter - 1) // 2 * size
+        column += (quarter - 1) % 2 * size
+    return (
+        _ORIGIN_LONGITUDE + column / _COLUMNS_PER_DEGREE,
+        row / _ROWS_PER_DEGREE,
+        _ORIGIN_LONGITUDE + (column + size) / _COLUMNS_PER_DEGREE,
+        (row + size) / _ROWS_PER_DEGREE,
+    )

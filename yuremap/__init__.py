@@ -1,0 +1,1 @@
+"""Yuremap's settings, server and command line."""
