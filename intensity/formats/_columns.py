@@ -61,7 +61,7 @@ def _split_block(block: memoryview, *, separator: int, width: int) -> list[NDArr
     """The rows' widths, which of them spill, and then each column's cells as bytes."""
     raw = b"".join([block, bytes(_LONGEST_FIXED_CELL)])
     text = np.frombuffer(raw, dtype=np.uint8)
-    ends = np.flatnonzero(
+    ends: NDArray[Any] = np.flatnonzero(
         _cell_ends(text, separator) if b'"' in raw else (text == separator) | (text == _NEWLINE)
     )
     lengths = np.diff(ends, prepend=-1) - 1

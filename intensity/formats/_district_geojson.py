@@ -23,8 +23,8 @@ def read_district_geojson(source: Source) -> Iterator[Piece]:
         to_degrees = root["crs"].optional(lambda crs: to_degrees_from(crs["properties"]["name"].text()), None)
         for feature in root["features"].entries() if root["type"].value == "FeatureCollection" else [root]:
             with located(field=feature.path):
-                properties = feature["properties"].optional(lambda node: dict(node.members()), {})
-                fields = fields_by_key({name: node.value for name, node in properties.items()})
+                properties = feature["properties"].members() if feature["properties"].value else ()
+                fields = fields_by_key({name: node.value for name, node in properties})
                 if "code" not in fields:
                     fields |= fields_by_key({"code": feature["id"].value})
                 if linked := _LINKED_DATA_ID.fullmatch(fields.get("code", "")):

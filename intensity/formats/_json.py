@@ -81,6 +81,9 @@ class Node:
         values = self._of_type(list, Message("This must be a list."))
         return [Node(value, f"{self.path}[{index}]") for index, value in enumerate(values)]
 
+    def entries_if_any(self) -> list["Node"]:
+        return [] if self.value is None else self.entries()
+
     def text(self) -> str:
         try:
             return clean_text(self._of_type(str, Message("This must be text.")))

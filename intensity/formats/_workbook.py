@@ -66,7 +66,7 @@ def _by_openpyxl(source: Source) -> Iterable[Worksheet]:
         warnings.simplefilter("ignore")
         workbook = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
     for sheet in workbook.worksheets:
-        sheet.reset_dimensions()  # type: ignore[attr-defined]
+        sheet.reset_dimensions()
         rows: list[Sequence[object]] = []
         width = 0
         for row in sheet.iter_rows(values_only=True):

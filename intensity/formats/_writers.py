@@ -87,7 +87,7 @@ def json_chunks(header: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
 def geojson_chunks(
     header: Sequence[str], features: Iterable[tuple[Row, str | None]], members: Mapping[str, object]
 ) -> Iterator[str]:
-    """A FeatureCollection from rows and their geometries, which are already JSON. The first cell is the id."""
+    """A FeatureCollection from rows and their geometries as JSON. A row's first cell is its id."""
     yield to_json({"type": "FeatureCollection", **members})[:-1] + ',"features":['
     yield from _joined(
         f'{{"type":"Feature","id":{to_json(row[0])},"geometry":{geometry or "null"},'

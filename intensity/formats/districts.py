@@ -21,7 +21,6 @@ __all__ = ["DistrictFile", "read_districts", "sources_at"]
 
 _BOUNDARY_FILES = (*_shapefile.PARTS, ".geojson", ".json", ".zip")
 _LIST_FILES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
-_SHAPEFILE_EXTRAS = (".sbn", ".sbx", ".qix", ".qmd", ".qpj", ".xml")
 _WORKBOOK_PARTS = (b"[Content_Types].xml", b"mimetypeapplication/vnd.oasis")
 _DEEPEST_ARCHIVE = 2
 
@@ -49,6 +48,11 @@ def read_districts(sources: Iterable[Source]) -> DistrictFile:
     """Read every source. Pieces with one code become one district, and water is left out."""
     sources = list(sources)
     notes: list[Message] = []
+    relevant = _relevant([source.name for source in sources]) if len(sources) > 1 else []
+    if relevant and len(relevant) < len(sources):
+        others = [source.name for source in sources if source.name not in relevant]
+        notes.append(Message("Files not read: %(names)s.", names=", ".join(others)))
+        sources = [source for source in sources if source.name in relevant]
     pieces: list[Piece] = []
     shapefiles: dict[str, dict[str, Source]] = {}
     for source in _unpacked(sources, depth=0):
@@ -57,7 +61,7 @@ def read_districts(sources: Iterable[Source]) -> DistrictFile:
             shapefiles.setdefault(source.name[: -len(suffix)].casefold(), {})[suffix] = source
         elif looks_like_json(source):
             pieces += read_district_geojson(source)
-        elif suffix not in _SHAPEFILE_EXTRAS:
+        else:
             pieces += read_district_list(source, notes)
     for parts in shapefiles.values():
         pieces += _shapefile.read_shapefile(parts)

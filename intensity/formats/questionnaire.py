@@ -35,7 +35,7 @@ def questionnaire_from_document(document: Any) -> Questionnaire:
     order = [question_id for step in steps for question_id in step.questions]
     for node, question in zip(nodes, questions.values(), strict=True):
         earlier = {question_id: questions[question_id] for question_id in order[: order.index(question.id)]}
-        for condition in node["skip_if"].optional(Node.entries, []):
+        for condition in node["skip_if"].entries_if_any():
             _check_condition(condition, earlier)
     if root["not_felt"].value is not None:
         _check_condition(root["not_felt"], questions)
@@ -79,7 +79,7 @@ def _question(node: Node) -> Question:
         text=node["text"].wording(),
         hint=node["hint"].optional(Node.wording, Wording()),
         choices=choices,
-        skip_if=tuple(map(_condition, node["skip_if"].optional(Node.entries, []))),
+        skip_if=tuple(map(_condition, node["skip_if"].entries_if_any())),
     )
 
 

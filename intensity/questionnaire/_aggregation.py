@@ -67,7 +67,7 @@ def aggregate(scores: Scores, areas: ArrayLike, *, min_responses: int = 3) -> Ar
     real = ~pd.isna(names) & (names != (0 if names.dtype.kind in "iuf" else ""))
 
     def total(weights: NDArray[Any]) -> NDArray[Any]:
-        return np.bincount(group, weights=weights, minlength=len(names))[real]
+        return np.asarray(np.bincount(group, weights=weights, minlength=len(names))[real])
 
     intensity = np.nan_to_num(scores.intensity)
     totals = AreaTotals(

@@ -13,8 +13,8 @@ class Wording:
     ja: str = ""
     en: str = ""
 
-    def in_language(self, language: str) -> str:
-        return (self.en or self.ja) if language.startswith("en") else (self.ja or self.en)
+    def in_language(self, language: str | None) -> str:
+        return (self.en or self.ja) if language and language.startswith("en") else (self.ja or self.en)
 
 
 class Kind(StrEnum):

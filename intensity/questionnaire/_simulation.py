@@ -60,4 +60,4 @@ def _nearest_choice(
         elif choice.meaning is Meaning.NO_INFORMATION:
             picked[random.random(size) < _DID_NOT_LOOK_SHARE] = number
     picked[random.random(size) < _BLANK_SHARE] = 0
-    return picked
+    return np.asarray(picked)

@@ -145,4 +145,4 @@ class DistrictIndex:
         # Shapely loads late so that scoring by mesh starts quickly.
         import shapely
 
-        return shapely.STRtree([district.boundary for district in self.districts])
+        return shapely.STRtree(np.array([district.boundary for district in self.districts], dtype=object))

@@ -17,6 +17,7 @@ _MODULES = {
     "demo": "_serving",
     "worker": "_serving",
     "adduser": "_accounts",
+    "addtoken": "_accounts",
     "score": "_score",
     "export-default": "_export_default",
 }

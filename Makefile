@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+READY_FOR_TESTS := .venv/.ready-for-tests
+
+.PHONY: demo test lint benchmark messages
+
+# The demo keeps its data in the checkout, away from any real installation. Example: make demo ARGS="--port 8080"
+demo: $(READY)
+	DATABASE_URL= YUREMAP_DATA_DIR="$${YUREMAP_DATA_DIR:-.demo}" $(BIN)/yuremap demo $(ARGS)
+
+test: $(READY_FOR_TESTS)
+	$(BIN)/pytest $(ARGS)
+
+lint: export YUREMAP_DATA_DIR = .venv/lint-data
+lint: $(READY_FOR_TESTS)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/yuremap makemigrations --check --dry-run
+
+benchmark: $(READY)
+	$(BIN)/python -m benchmarks $(ARGS)
+
+# Needs GNU gettext. The compiled catalogue is committed, so that installing does not.
+messages: export YUREMAP_DATA_DIR = .venv/lint-data
+messages: $(READY)
+	$(BIN)/yuremap makemessages -l ja --ignore tests --no-location --no-obsolete --no-wrap
+	msgfmt --check-format -o locale/ja/LC_MESSAGES/django.mo locale/ja/LC_MESSAGES/django.po
+
+$(READY): requirements.txt pyproject.toml
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Yuremap needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet -r requirements.txt -e .
+	touch $@
+
+$(READY_FOR_TESTS): $(READY) requirements-dev.txt
+	$(BIN)/pip install --quiet -r requirements-dev.txt
+	touch $@

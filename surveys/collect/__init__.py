@@ -1,0 +1,1 @@
+"""Taking a resident's response, by form or API."""

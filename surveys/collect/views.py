@@ -1,0 +1,165 @@
+"""The public form. Every step is in the page: a script moves between them, or else the server does."""
+
+from collections.abc import Sequence
+from typing import Any
+from uuid import uuid4
+
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.views.decorators.cache import never_cache
+from django.views.decorators.csrf import csrf_exempt
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from intensity.errors import InputError, Message, Problem
+from surveys.access.clients import client_address
+from surveys.access.visibility import manages, visible_survey
+from surveys.collect import pages
+from surveys.collect.draft import Draft
+from surveys.collect.rate_limit import TooManySubmissions
+from surveys.collect.submitting import IdTaken, SurveyNotOpen, stored_score, submit_response
+from surveys.models import Response, Survey
+from surveys.places.gazetteer import gazetteer_of
+from surveys.results.areas import area_of
+
+_RECEIPT_COOKIE = "receipt"
+_RECEIPT_LIFE_S = 3600
+_NO_PLACE = Problem(Message("Choose the place before you go on."), field="district")
+
+
+# Anyone may answer, so a forged request gains nothing, while a lost CSRF cookie would lose a response.
+@csrf_exempt
+@never_cache
+@require_http_methods(["GET", "HEAD", "POST"])
+def form(request: HttpRequest, slug: str) -> HttpResponse:
+    survey = visible_survey(request, slug)
+    questionnaire = survey.questionnaire.definition
+    if request.method != "POST":
+        if survey.status == Survey.Status.CLOSED:
+            return render(request, "public/closed.html", {"survey": survey})
+        return _show(request, survey, Draft.from_cookie(questionnaire, request))
+
+    draft = Draft.from_fields(questionnaire, request.POST.dict())
+    action = request.POST.get("action", "send")
+    if action == "restart":
+        response = HttpResponse(status=303, headers={"Location": request.path})
+        Draft.forget(response, request.path)
+        return response
+    if action == "finish" and stored_score(survey, str(draft.id)):
+        return _sent(request, survey, draft)
+    if action == "send_as_new":
+        # The new id is shown before anything is stored under it, so a double tap cannot store twice.
+        draft.id = uuid4()
+        return _show(request, survey, draft)
+    return _send(request, survey, draft) if action == "send" else _move(request, survey, draft, action)
+
+
+def _move(request: HttpRequest, survey: Survey, draft: Draft, action: str) -> HttpResponse:
+    steps = pages.applicable_steps(draft)
+    if action == "back":
+        draft.step = max((number for number in steps if number < draft.step), default=0)
+        return _show(request, survey, draft)
+    if draft.step == pages.place_step(draft.questionnaire):
+        query = request.POST.get("search", "").strip() if action != "list" else ""
+        list_number = request.POST.get("list", "")
+        # Enter in any field presses the page's first button, which is Search; on other steps it goes on.
+        if action in ("search", "list") or not draft.has_place:
+            choices = pages.district_choices(gazetteer_of(survey), query=query, list_number=list_number)
+            problems = [_NO_PLACE] if action == "next" else []
+            return _show(request, survey, draft, problems, choices=choices)
+    draft.step = min((number for number in steps if number > draft.step), default=steps[-1])
+    return _show(request, survey, draft)
+
+
+def _send(request: HttpRequest, survey: Survey, draft: Draft) -> HttpResponse:
+    try:
+        if not draft.has_place:
+            raise InputError(_NO_PLACE)
+        submit_response(
+            survey=survey,
+            response_id=draft.id,
+            answers=draft.answers(),
+            district=draft.values.get("district", ""),
+            latitude=draft.coordinate("latitude"),
+            longitude=draft.coordinate("longitude"),
+            address=draft.address,
+            channel=Response.Channel.FORM,
+            client=client_address(request),
+        )
+    except InputError as error:
+        draft.step = min(pages.step_of(problem, draft) for problem in error.problems)
+        here = [problem for problem in error.problems if pages.step_of(problem, draft) == draft.step]
+        return _show(request, survey, draft, here, status=400)
+    except SurveyNotOpen:
+        return _show(
+            request, survey, draft, [Problem(Message("This survey is not taking responses."))], status=403
+        )
+    except IdTaken:
+        return _show(request, survey, draft, status=409, already_sent=True)
+    except TooManySubmissions as refusal:
+        busy = Message(
+            "Many people are answering right now. Wait a minute and send again; your answers are kept."
+        )
+        response = _show(request, survey, draft, [Problem(busy)], status=429)
+        response["Retry-After"] = refusal.retry_after_s
+        return response
+    return _sent(request, survey, draft)
+
+
+def _show(
+    request: HttpRequest,
+    survey: Survey,
+    draft: Draft,
+    problems: Sequence[Problem] = (),
+    *,
+    status: int = 200,
+    **extra: Any,
+) -> HttpResponse:
+    context = pages.form_context(survey, draft, problems) | extra
+    response = render(request, "public/form.html", context, status=status)
+    if request.method == "POST":
+        draft.keep_in(response, request.path)
+    return response
+
+
+def _sent(request: HttpRequest, survey: Survey, draft: Draft) -> HttpResponse:
+    thanks_path = reverse("public:thanks", args=[survey.slug])
+    if request.headers.get("Accept") == "application/json":
+        response: HttpResponse = JsonResponse({"next": thanks_path})
+    else:
+        response = HttpResponse(status=303, headers={"Location": thanks_path})
+    Draft.forget(response, request.path)
+    # A cookie, not an address that could be shared or logged, opens the person's own result.
+    response.set_signed_cookie(
+        _RECEIPT_COOKIE,
+        str(draft.id),
+        max_age=_RECEIPT_LIFE_S,
+        path=thanks_path,
+        httponly=True,
+        samesite="Lax",
+    )
+    return response
+
+
+@csrf_exempt
+@require_POST
+def district_choices(request: HttpRequest, slug: str) -> HttpResponse:
+    """The part of the place step that a search or a list replaces. POST keeps the search out of logs."""
+    choices = pages.district_choices(
+        gazetteer_of(visible_survey(request, slug)),
+        query=request.POST.get("search", "").strip(),
+        list_number=request.POST.get("list", ""),
+    )
+    return render(request, "public/_district_choices.html", {"choices": choices})
+
+
+@never_cache
+@require_safe
+def thanks(request: HttpRequest, slug: str) -> HttpResponse:
+    survey = visible_survey(request, slug)
+    reference = request.get_signed_cookie(_RECEIPT_COOKIE, "", max_age=_RECEIPT_LIFE_S)
+    score = stored_score(survey, reference) if reference else None
+    shows_results = survey.results_public or manages(request, survey)
+    area = area_of(survey, score.response) if score and shows_results else None
+    context = {"survey": survey, "score": score, "area": area, "shows_results": shows_results}
+    return render(request, "public/thanks.html", context)

@@ -1,0 +1,97 @@
+"""Making the demo: one open, simulated survey and an account to manage it."""
+
+from datetime import timedelta
+
+import numpy as np
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils import timezone
+
+from intensity.errors import InputError, Message
+from intensity.questionnaire import simulate_answers
+from intensity.spatial import District
+from surveys.access.accounts import add_staff, organisation_of, renew_password
+from surveys.collect.storing import Entry, derive, store
+from surveys.demo import town
+from surveys.models import Earthquake, Organisation, Response, Survey
+from surveys.places.districts import store_districts
+from surveys.setup.surveys import create_survey
+
+SLUG = USERNAME = "demo"
+
+_ORGANISATION = "ゆれま市 (demo)"
+_SEED = 1
+_RESPONSES_PER_HOUSEHOLD = 0.06
+
+
+@transaction.atomic
+def prepare_demo() -> str:
+    """Make what is missing. Returns a new password: only its hash is stored, so the last one is unknown."""
+    user = User.objects.filter(username=USERNAME).first()
+    survey = Survey.objects.filter(slug=SLUG).first()
+    owners = [*([organisation_of(user)] if user else []), *([survey.organisation] if survey else [])]
+    if any(owner is None or owner.name != _ORGANISATION for owner in owners):
+        raise InputError(
+            Message(
+                'This installation has its own survey or account named "demo". Use another YUREMAP_DATA_DIR.'
+            )
+        )
+    password = (
+        renew_password(user=user) if user else add_staff(username=USERNAME, organisation_name=_ORGANISATION)
+    )
+    if survey is None:
+        _make_survey(Organisation.objects.get(name=_ORGANISATION))
+    return password
+
+
+def _make_survey(organisation: Organisation) -> None:
+    earthquake = Earthquake.objects.create(
+        organisation=organisation,
+        name="架空のゆれま沖地震（模擬）",
+        name_en="Fictitious Yurema earthquake (simulated)",
+        occurred_at=(timezone.now() - timedelta(days=2)).replace(second=0, microsecond=0),
+        latitude=town.LATITUDE - 0.01,
+        longitude=town.LONGITUDE + 0.04,
+        depth_km=12,
+        magnitude=6.9,
+    )
+    settings = {
+        "slug": SLUG,
+        "title": "ゆれま市 地震のゆれ調査（デモ）",
+        "title_en": "Yurema City shaking survey (demo)",
+        "earthquake": earthquake,
+        "status": Survey.Status.OPEN,
+        "simulated": True,
+    }
+    survey = create_survey(organisation=organisation, settings=settings)
+    random = np.random.default_rng(_SEED)
+    districts = town.districts(random)
+    store_districts(survey=survey, districts=districts)
+    entries = _entries(survey, districts, random)
+    store(survey, entries, derive(survey, entries), channel=Response.Channel.SIMULATION)
+    survey.revise()
+
+
+def _entries(survey: Survey, districts: list[District], random: np.random.Generator) -> list[Entry]:
+    homes = [
+        town.points_in(d.boundary, random.poisson(d.households * _RESPONSES_PER_HOUSEHOLD), random)
+        for d in districts
+        if d.boundary and d.households
+    ]
+    longitude, latitude = np.vstack(homes).round(5).T
+    questionnaire = survey.questionnaire.definition
+    shaking = town.true_intensity(latitude, longitude)
+    matrix = simulate_answers(shaking, questionnaire, survey.coefficients.definition, seed=_SEED)
+    ids = [question.id for question in questionnaire.choice_questions]
+    return [
+        Entry(
+            f"SIM{number:05d}",
+            {q: choice for q, choice in zip(ids, row, strict=True) if choice},
+            "",
+            lat,
+            lon,
+        )
+        for number, (row, lat, lon) in enumerate(
+            zip(matrix.tolist(), latitude.tolist(), longitude.tolist(), strict=True), 1
+        )
+    ]

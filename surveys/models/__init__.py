@@ -1,0 +1,21 @@
+from surveys.models.districts import District
+from surveys.models.imports import ResponseImport
+from surveys.models.organisations import ApiToken, Membership, Organisation
+from surveys.models.questionnaires import CoefficientVersion, QuestionnaireVersion
+from surveys.models.responses import Response, Score, SubmissionWindow
+from surveys.models.surveys import Earthquake, Survey
+
+__all__ = [
+    "ApiToken",
+    "CoefficientVersion",
+    "District",
+    "Earthquake",
+    "Membership",
+    "Organisation",
+    "QuestionnaireVersion",
+    "Response",
+    "ResponseImport",
+    "Score",
+    "SubmissionWindow",
+    "Survey",
+]

@@ -1,0 +1,46 @@
+"""An uploaded file of responses, from its preview to its commit."""
+
+from django.conf import settings
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from surveys.models.surveys import Survey
+
+
+class ResponseImport(models.Model):
+    class Status(models.TextChoices):
+        CHECKING = "checking", _("Being checked")
+        READY = "ready", _("Waiting for your decision")
+        IMPORTING = "importing", _("Being imported")
+        DONE = "done", _("Imported")
+        FAILED = "failed", _("Not imported")
+
+    survey = models.ForeignKey(Survey, models.CASCADE, related_name="imports")
+    uploaded_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    file_name = models.CharField(max_length=255)
+    # In the database, so that any worker can read it. Emptied when the import ends.
+    content = models.BinaryField()
+    id_prefix = models.CharField(max_length=30, blank=True)
+    status = models.CharField(max_length=10, choices=Status, default=Status.CHECKING)
+    skip_invalid = models.BooleanField(default=False)
+    add_lookalikes = models.BooleanField(default=False)
+
+    new_rows = models.PositiveIntegerField(default=0)
+    known_rows = models.PositiveIntegerField(default=0)
+    lookalike_rows = models.PositiveIntegerField(default=0)
+    bad_rows = models.PositiveIntegerField(default=0)
+    unplaced_rows = models.PositiveIntegerField(default=0)
+    problems = models.JSONField(default=list)
+    notes = models.JSONField(default=list)
+    sample = models.JSONField(default=list)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.file_name
+
+    @property
+    def is_running(self) -> bool:
+        return self.status in (self.Status.CHECKING, self.Status.IMPORTING)

@@ -1,0 +1,88 @@
+"""Responses as they were given, and the scores derived from them."""
+
+from django.db import models
+from django.db.models import Q
+
+from intensity.questionnaire import Status
+from intensity.scale import classify
+from surveys.models.districts import District
+from surveys.models.imports import ResponseImport
+from surveys.models.questionnaires import CoefficientVersion
+from surveys.models.surveys import Survey
+
+
+class Response(models.Model):
+    class Channel(models.TextChoices):
+        FORM = "form"
+        API = "api"
+        FILE = "file"
+        SIMULATION = "simulation"
+
+    class PlacedBy(models.TextChoices):
+        CODE = "code"
+        POINT = "point"
+        ADDRESS = "address"
+        STAFF = "staff"
+
+    survey = models.ForeignKey(Survey, models.PROTECT, related_name="responses")
+    # The sender's own id: a UUID from the form or the API, or a sheet's number from a file.
+    reference = models.CharField(max_length=140)
+    channel = models.CharField(max_length=12, choices=Channel)
+    source_import = models.ForeignKey(ResponseImport, models.PROTECT, null=True, related_name="responses")
+    submitted_at = models.DateTimeField()
+
+    answers = models.JSONField()
+    given_district = models.CharField(max_length=64, blank=True)
+    latitude = models.FloatField(null=True)
+    longitude = models.FloatField(null=True)
+    address = models.CharField(max_length=200, blank=True)
+
+    district = models.ForeignKey(District, models.PROTECT, null=True, related_name="responses")
+    placed_by = models.CharField(max_length=10, choices=PlacedBy, blank=True)
+    mesh_250m = models.BigIntegerField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["survey", "reference"], name="response_stored_once"),
+            models.CheckConstraint(
+                name="response_whole_point",
+                condition=Q(latitude__isnull=True, longitude__isnull=True)
+                | Q(latitude__isnull=False, longitude__isnull=False, mesh_250m__isnull=False),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.reference
+
+
+class Score(models.Model):
+    """One for each coefficient set, so that a survey can change sets without a mixture of results."""
+
+    response = models.ForeignKey(Response, models.CASCADE, related_name="scores", db_index=False)
+    coefficients = models.ForeignKey(CoefficientVersion, models.PROTECT, related_name="+", db_index=False)
+    iq = models.FloatField(null=True)
+    intensity = models.FloatField(null=True)
+    cv = models.FloatField(null=True)
+    n_items = models.PositiveSmallIntegerField()
+    status = models.CharField(max_length=16, choices=[(status.value, status.value) for status in Status])
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["response", "coefficients"], name="score_once")]
+
+    def __str__(self) -> str:
+        return self.status
+
+    @property
+    def intensity_class(self) -> str | None:
+        return None if self.intensity is None else str(classify(self.intensity))
+
+
+class SubmissionWindow(models.Model):
+    """One client's submissions in one minute. The address is kept only as a keyed digest, briefly."""
+
+    client = models.CharField(max_length=32, primary_key=True)
+    started_at = models.DateTimeField(db_index=True)
+    count = models.PositiveIntegerField()
+
+    def __str__(self) -> str:
+        return self.client

@@ -1,0 +1,154 @@
+"""Earthquakes, and the surveys about them."""
+
+import uuid
+
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import get_language
+from django.utils.translation import gettext_lazy as _
+
+from intensity.questionnaire import Wording
+from surveys.models.organisations import Organisation
+from surveys.models.questionnaires import CoefficientVersion, QuestionnaireVersion
+
+# With two responses, an area's mean and deviation would give both away.
+FEWEST_PUBLISHED_RESPONSES = 3
+
+
+def _between(lowest: float, highest: float) -> list[MinValueValidator | MaxValueValidator]:
+    return [MinValueValidator(lowest), MaxValueValidator(highest)]
+
+
+def _localised(japanese: str, english: str) -> str:
+    return Wording(japanese, english).in_language(get_language())
+
+
+class Earthquake(models.Model):
+    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="earthquakes")
+    name = models.CharField(_("Name"), max_length=200)
+    name_en = models.CharField(_("Name in English"), max_length=200, blank=True)
+    occurred_at = models.DateTimeField(_("Date and time (JST)"))
+    latitude = models.FloatField(
+        _("Latitude of the epicentre"), null=True, blank=True, validators=_between(-90, 90)
+    )
+    longitude = models.FloatField(
+        _("Longitude of the epicentre"), null=True, blank=True, validators=_between(-180, 180)
+    )
+    depth_km = models.FloatField(_("Depth (km)"), null=True, blank=True, validators=_between(0, 800))
+    magnitude = models.FloatField(_("Magnitude"), null=True, blank=True, validators=_between(0, 10))
+
+    class Meta:
+        ordering = ["-occurred_at"]
+        constraints = [
+            models.CheckConstraint(
+                name="earthquake_whole_epicentre",
+                condition=Q(latitude__isnull=True, longitude__isnull=True)
+                | Q(latitude__isnull=False, longitude__isnull=False),
+                violation_error_message=_("Give both latitude and longitude, or neither."),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return _localised(self.name, self.name_en)
+
+
+class Survey(models.Model):
+    class Status(models.TextChoices):
+        DRAFT = "draft", _("In preparation")
+        OPEN = "open", _("Open")
+        CLOSED = "closed", _("Closed")
+
+    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="surveys")
+    earthquake = models.ForeignKey(
+        Earthquake,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="surveys",
+        verbose_name=_("Earthquake"),
+    )
+    slug = models.CharField(
+        _("Name in the web address"),
+        max_length=50,
+        unique=True,
+        validators=[
+            RegexValidator(r"\A[a-z0-9][a-z0-9_-]*\Z", _("Use lower-case letters, digits and hyphens."))
+        ],
+        error_messages={"unique": _("Another survey has this address.")},
+        help_text=_("For example, kobe-2026. It cannot change once the survey has opened."),
+    )
+    title = models.CharField(_("Title"), max_length=200)
+    title_en = models.CharField(_("Title in English"), max_length=200, blank=True)
+    status = models.CharField(max_length=10, choices=Status, default=Status.DRAFT)
+    questionnaire = models.ForeignKey(
+        QuestionnaireVersion, models.PROTECT, related_name="surveys", verbose_name=_("Questionnaire")
+    )
+    coefficients = models.ForeignKey(
+        CoefficientVersion, models.PROTECT, related_name="surveys", verbose_name=_("Coefficient set")
+    )
+    min_items = models.PositiveSmallIntegerField(
+        _("Answers needed to score a response"), default=5, validators=_between(1, 300)
+    )
+    min_responses = models.PositiveSmallIntegerField(
+        _("Responses needed to publish an area"),
+        default=3,
+        validators=_between(FEWEST_PUBLISHED_RESPONSES, 1000),
+    )
+    results_public = models.BooleanField(_("Anyone may see the map"), default=True)
+    simulated = models.BooleanField(
+        _("The responses are simulated"),
+        default=False,
+        help_text=_("For drills and trials. Every page and export then says so."),
+    )
+    notice = models.TextField(
+        _("Contact and further privacy notice"),
+        max_length=2000,
+        blank=True,
+        help_text=_("Shown before the first question: who runs the survey, and whom to ask about it."),
+    )
+    notice_en = models.TextField(
+        _("Contact and further privacy notice in English"), max_length=2000, blank=True
+    )
+    centre_latitude = models.FloatField(
+        _("Latitude of the map's centre"),
+        null=True,
+        blank=True,
+        help_text=_("Where the form's map opens when the survey has no district boundaries."),
+    )
+    centre_longitude = models.FloatField(_("Longitude of the map's centre"), null=True, blank=True)
+    # Each changes with what it names, which tells every process that its cached copy is stale.
+    districts_revision = models.UUIDField(default=uuid.uuid4)
+    results_revision = models.UUIDField(default=uuid.uuid4)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [
+            models.CheckConstraint(
+                name="survey_publishes_no_single_response",
+                condition=Q(min_responses__gte=FEWEST_PUBLISHED_RESPONSES),
+            ),
+            models.CheckConstraint(name="survey_scores_some_answer", condition=Q(min_items__gte=1)),
+        ]
+
+    def __str__(self) -> str:
+        return _localised(self.title, self.title_en)
+
+    @property
+    def is_open(self) -> bool:
+        return self.status == self.Status.OPEN
+
+    @property
+    def shown_notice(self) -> str:
+        return _localised(self.notice, self.notice_en)
+
+    def locked(self) -> "Survey":
+        """A fresh copy, held against other staff work until the transaction ends. Submissions still pass."""
+        return Survey.objects.select_for_update(no_key=True).get(pk=self.pk)
+
+    def revise(self, *, districts: bool = False) -> None:
+        fields = ["results_revision", *(["districts_revision"] if districts else [])]
+        for field in fields:
+            setattr(self, field, uuid.uuid4())
+        self.save(update_fields=fields)

@@ -1,0 +1,1 @@
+"""A survey's districts, and the responses that have not found one."""

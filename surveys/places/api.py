@@ -1,0 +1,114 @@
+"""Districts by API."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema, inline_serializer
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from intensity.spatial import MESH_LEVELS, District, check_point, mesh_codes
+from surveys.access.visibility import managed_survey, visible_survey
+from surveys.api_support import Pages
+from surveys.places.districts import import_districts, remove_unused_districts
+from surveys.places.gazetteer import gazetteer_of
+from surveys.problems import explain, uploaded_source
+
+
+class DistrictSerializer(serializers.Serializer[District]):
+    code = serializers.CharField()
+    name = serializers.CharField()
+    municipality = serializers.CharField()
+    population = serializers.IntegerField(allow_null=True)
+    households = serializers.IntegerField(allow_null=True)
+
+
+class DistrictFilesSerializer(serializers.Serializer[Any]):
+    files = serializers.ListField(child=serializers.FileField(allow_empty_file=True), min_length=1)
+
+
+class DistrictImportSerializer(serializers.Serializer[Any]):
+    added = serializers.IntegerField()
+    updated = serializers.IntegerField()
+    responses_moved = serializers.IntegerField()
+    notes = serializers.SerializerMethodField()
+
+    def get_notes(self, outcome: Any) -> list[str]:
+        return [explain(note) for note in outcome.notes]
+
+
+class PointSerializer(serializers.Serializer[Any]):
+    latitude = serializers.FloatField()
+    longitude = serializers.FloatField()
+
+
+class LocationSerializer(serializers.Serializer[Any]):
+    district = serializers.CharField(allow_null=True)
+    name = serializers.CharField(allow_null=True)
+    mesh1km = serializers.CharField()
+    mesh500m = serializers.CharField()
+    mesh250m = serializers.CharField()
+
+
+class Districts(APIView):
+    anonymous_methods = ("GET",)
+    pagination_class = Pages
+
+    @extend_schema(
+        parameters=[OpenApiParameter("q", str, description="Part of a name, an address or a code.")],
+        responses=DistrictSerializer(many=True),
+    )
+    def get(self, request: Request, slug: str) -> Response:
+        """The districts that a response can name."""
+        index = gazetteer_of(visible_survey(request, slug)).index
+        query = request.query_params.get("q", "")[:100]
+        paginator = self.pagination_class()
+        found: Any = index.search(query) if query else index.districts
+        page: Any = paginator.paginate_queryset(found, request)
+        return paginator.get_paginated_response(DistrictSerializer(page, many=True).data)
+
+    @extend_schema(
+        request={"multipart/form-data": DistrictFilesSerializer}, responses=DistrictImportSerializer
+    )
+    def post(self, request: Request, slug: str) -> Response:
+        """Import shapefiles (zipped or loose), GeoJSON or a list. A known code is updated."""
+        survey = managed_survey(request, slug)
+        upload = DistrictFilesSerializer(data=request.data)
+        upload.is_valid(raise_exception=True)
+        sources = [uploaded_source(file) for file in upload.validated_data["files"]]
+        return Response(DistrictImportSerializer(import_districts(survey=survey, sources=sources)).data)
+
+    @extend_schema(responses={200: inline_serializer("Removed", {"removed": serializers.IntegerField()})})
+    def delete(self, request: Request, slug: str) -> Response:
+        """Remove the districts that hold no response."""
+        return Response({"removed": remove_unused_districts(survey=managed_survey(request, slug))})
+
+
+class Boundaries(APIView):
+    anonymous_methods = ("GET",)
+
+    @extend_schema(responses={(200, "application/geo+json"): OpenApiTypes.OBJECT})
+    def get(self, request: Request, slug: str) -> HttpResponse:
+        """Every district's outline as GeoJSON, simplified to about 2 m."""
+        text = gazetteer_of(visible_survey(request, slug)).boundaries_geojson
+        return HttpResponse(text, content_type="application/geo+json", headers={"Cache-Control": "no-cache"})
+
+
+class Locate(APIView):
+    anonymous_methods = ("POST",)
+
+    @extend_schema(request=PointSerializer, responses=LocationSerializer)
+    def post(self, request: Request, slug: str) -> Response:
+        """The district and meshes of a point. Nothing is stored; POST keeps the point out of logs."""
+        gazetteer = gazetteer_of(visible_survey(request, slug))
+        given = PointSerializer(data=request.data)
+        given.is_valid(raise_exception=True)
+        point = given.validated_data
+        check_point(**point)
+        district = gazetteer.index.at_point(**point)
+        code = district.code if district else None
+        meshes = {level: str(mesh_codes(**point, level=level)) for level in MESH_LEVELS}
+        return Response({"district": code, "name": gazetteer.labels.get(code or ""), **meshes})

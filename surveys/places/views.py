@@ -1,0 +1,104 @@
+"""The staff's pages for districts and for responses without a place."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from intensity.errors import InputError, Message
+from intensity.formats._cells import read_degrees
+from surveys.access.visibility import managed_survey
+from surveys.places.districts import (
+    import_districts,
+    remove_unused_districts,
+    settle_place,
+    unplaced_responses,
+)
+from surveys.places.gazetteer import gazetteer_of
+from surveys.problems import add_to_form, explain, uploaded_source
+
+_SUGGESTIONS = 12
+
+
+@login_required
+def districts(request: HttpRequest, slug: str) -> HttpResponse:
+    survey = managed_survey(request, slug)
+    form = forms.Form(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        try:
+            if not (uploads := request.FILES.getlist("files")):
+                raise InputError(Message("Choose a file first."))
+            outcome = import_districts(survey=survey, sources=[uploaded_source(upload) for upload in uploads])
+        except InputError as error:
+            add_to_form(form, error)
+        else:
+            text = _("Districts added: %(added)s. Updated: %(updated)s. Responses placed anew: %(moved)s.")
+            counts = {"added": outcome.added, "updated": outcome.updated, "moved": outcome.responses_moved}
+            messages.success(request, " ".join([text % counts, *map(explain, outcome.notes)]))
+            return redirect("staff:districts", slug)
+    gazetteer = gazetteer_of(survey)
+    query = request.GET.get("q", "")[:100]
+    found = gazetteer.index.search(query) if query else gazetteer.index.districts
+    context = {
+        "survey": survey,
+        "form": form,
+        "gazetteer": gazetteer,
+        "query": query,
+        "page": Paginator(found, 50).get_page(request.GET.get("page")),
+    }
+    return render(request, "staff/districts.html", context)
+
+
+@login_required
+@require_POST
+def remove_unused(request: HttpRequest, slug: str) -> HttpResponse:
+    removed = remove_unused_districts(survey=managed_survey(request, slug))
+    messages.success(request, _("Districts removed: %(count)s.") % {"count": removed})
+    return redirect("staff:districts", slug)
+
+
+@login_required
+def unplaced(request: HttpRequest, slug: str) -> HttpResponse:
+    survey = managed_survey(request, slug)
+    if request.method == "POST":
+        _settle(request, survey.responses)
+        return redirect(request.get_full_path())
+    gazetteer = gazetteer_of(survey)
+    page = Paginator(unplaced_responses(survey), 20).get_page(request.GET.get("page"))
+    rows = [
+        (
+            response,
+            [
+                (d.code, gazetteer.labels[d.code])
+                for d in gazetteer.index.search(response.address)[:_SUGGESTIONS]
+            ],
+        )
+        for response in page
+    ]
+    context = {"survey": survey, "page": page, "rows": rows, "has_districts": bool(gazetteer)}
+    return render(request, "staff/unplaced.html", context)
+
+
+def _settle(request: HttpRequest, responses: Any) -> None:
+    given = {name: request.POST.get(name, "").strip() for name in ("response", "suggestion", "district")}
+    response = get_object_or_404(responses, reference=given["response"].replace("\x00", ""))
+    try:
+        point = {
+            name: read_degrees(text)
+            for name in ("latitude", "longitude")
+            if (text := request.POST.get(name, "").strip())
+        }
+        settle_place(response=response, district=given["suggestion"] or given["district"], **point)
+    except InputError as error:
+        messages.error(request, f"{response.reference}: {explain(error.problems[0].cause)}")
+    else:
+        place = response.district or f"{response.latitude}, {response.longitude}"
+        messages.success(
+            request, _("%(response)s was placed: %(place)s") % {"response": response, "place": place}
+        )

@@ -1,0 +1,58 @@
+"""Showing the problems that `intensity` reports, in the reader's language."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.core.files.uploadedfile import UploadedFile
+from django.forms import BaseForm
+from django.utils.translation import gettext
+from rest_framework import exceptions, views
+from rest_framework.response import Response
+
+from intensity._text import clean_text
+from intensity.errors import InputError, Message, Problem
+from intensity.formats.source import Source
+
+LARGEST_UPLOAD_BYTES = 200 * 2**20
+_MOST_SHOWN = 50
+
+
+def explain(problem: Problem | Message) -> str:
+    return problem.render(gettext)
+
+
+def add_to_form(form: BaseForm, error: InputError) -> None:
+    for problem in error.problems[:_MOST_SHOWN]:
+        if problem.field in form.fields and not problem.file:
+            form.add_error(problem.field, explain(problem.cause))
+        else:
+            form.add_error(None, explain(problem))
+
+
+def by_field(problems: Iterable[Problem]) -> dict[str, Any]:
+    """As the API reports them: {"latitude": [text], "answers": {"16": [text]}, "file": [text]}."""
+    errors: dict[str, Any] = {}
+    for problem in problems:
+        if problem.file or not problem.field:
+            errors.setdefault("file" if problem.file else "non_field_errors", []).append(explain(problem))
+            continue
+        parent, nested, name = problem.field.partition(".")
+        target = errors.setdefault(parent, {}) if nested else errors
+        target.setdefault(name if nested else parent, []).append(explain(problem.cause))
+    return errors
+
+
+def api_exception_handler(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, InputError):
+        error = exceptions.ValidationError(by_field(error.problems))
+    elif isinstance(error, RecursionError):
+        error = exceptions.ParseError(gettext("The JSON is nested too deeply or holds too long a number."))
+    return views.exception_handler(error, context)
+
+
+def uploaded_source(upload: "UploadedFile[bytes]") -> Source:
+    name = clean_text(upload.name or "") or "upload"
+    if (upload.size or 0) > LARGEST_UPLOAD_BYTES:
+        cause = Message("The file is larger than %(megabytes)s MB.", megabytes=LARGEST_UPLOAD_BYTES // 2**20)
+        raise InputError(Problem(cause, file=name))
+    return Source(name, upload.read())

@@ -1,0 +1,1 @@
+"""Keeping versions of questionnaires and coefficient sets."""

@@ -1,0 +1,60 @@
+"""The page that lists, imports and exports questionnaires and coefficient sets."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import content_disposition_header
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from intensity.errors import InputError
+from surveys.access.visibility import staff_organisation
+from surveys.models import CoefficientVersion, QuestionnaireVersion
+from surveys.models.questionnaires import Version
+from surveys.problems import add_to_form, uploaded_source
+from surveys.questionnaires.versions import import_version, versions_of
+
+_MODELS: dict[str, Any] = {"questionnaire": QuestionnaireVersion, "coefficients": CoefficientVersion}
+
+
+class UploadForm(forms.Form):
+    file = forms.FileField(label=gettext_lazy("File"))
+
+
+@login_required
+def versions(request: HttpRequest) -> HttpResponse:
+    organisation = staff_organisation(request)
+    context = {}
+    for kind, model in _MODELS.items():
+        chosen = request.POST.get("kind") == kind
+        form = UploadForm(request.POST, request.FILES, prefix=kind) if chosen else UploadForm(prefix=kind)
+        if form.is_valid():
+            try:
+                source = uploaded_source(form.cleaned_data["file"])
+                version, created = import_version(model, organisation=organisation, source=source)
+            except InputError as error:
+                add_to_form(form, error)
+            else:
+                text = _("Imported: %(name)s") if created else _("Already stored: %(name)s")
+                messages.success(request, text % {"name": version})
+                return redirect("staff:versions")
+        context[kind] = {"kind": kind, "form": form, "versions": versions_of(model, organisation)}
+    return render(request, "staff/versions.html", context)
+
+
+@login_required
+def download(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
+    return as_file(get_object_or_404(_MODELS[kind], organisation=staff_organisation(request), pk=pk))
+
+
+def as_file(version: Version) -> HttpResponse:
+    disposition = content_disposition_header(True, f"{version.key}-v{version.version}.json")
+    return HttpResponse(
+        version.document,
+        content_type="application/json; charset=utf-8",
+        headers={"Content-Disposition": disposition},
+    )

@@ -1,0 +1,1 @@
+"""Intensity by area: the public map and its data."""

@@ -1,0 +1,74 @@
+"""Public results by API."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from drf_spectacular.utils import extend_schema, inline_serializer
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.views import APIView
+
+from intensity.scale import CLASSES
+from surveys.access.visibility import survey_with_visible_results
+from surveys.results.areas import Level, as_geojson, default_level, published
+
+
+class ResultsQuerySerializer(serializers.Serializer[Any]):
+    by = serializers.ChoiceField(
+        Level.values, required=False, help_text="Default: district, or mesh1km in a survey without districts."
+    )
+    geometry = serializers.ChoiceField(
+        ["true", "false"], default="true", help_text="false leaves geometries null."
+    )
+
+
+_AREA = inline_serializer(
+    "Area",
+    {
+        "area": serializers.CharField(help_text="District or mesh code."),
+        "name": serializers.CharField(),
+        "n": serializers.IntegerField(help_text="Responses in the mean."),
+        "intensity": serializers.FloatField(),
+        "class": serializers.ChoiceField(CLASSES),
+        "sd": serializers.FloatField(allow_null=True),
+        "low": serializers.FloatField(allow_null=True, help_text="Lower end of the 95% interval."),
+        "high": serializers.FloatField(allow_null=True, help_text="Upper end of the 95% interval."),
+        "cv": serializers.FloatField(allow_null=True, help_text="Mean of the respondents' own."),
+        "n_not_felt": serializers.IntegerField(),
+        "not_felt_share": serializers.FloatField(),
+    },
+)
+_FEATURE: dict[str, Any] = {
+    "type": serializers.CharField(),
+    "id": serializers.CharField(),
+    "geometry": serializers.DictField(allow_null=True),
+    "properties": _AREA,
+}
+_RESULTS = inline_serializer(
+    "Results",
+    {
+        **{name: serializers.CharField() for name in ("type", "survey", "by", "note")},
+        **{name: serializers.CharField() for name in ("questionnaire", "coefficients")},
+        **{
+            name: serializers.IntegerField() for name in ("format_version", "response_count", "min_responses")
+        },
+        "simulated": serializers.BooleanField(),
+        "features": inline_serializer("AreaFeature", _FEATURE, many=True),
+    },
+)
+
+
+class Results(APIView):
+    anonymous_methods = ("GET",)
+
+    @extend_schema(parameters=[ResultsQuerySerializer], responses={(200, "application/geo+json"): _RESULTS})
+    def get(self, request: Request, slug: str) -> HttpResponse:
+        """Intensity of each area that has enough responses, as RFC 7946 GeoJSON."""
+        survey = survey_with_visible_results(request, slug)
+        query = ResultsQuerySerializer(data=request.query_params)
+        query.is_valid(raise_exception=True)
+        results = published(survey, Level(query.validated_data.get("by", default_level(survey))))
+        chunks = as_geojson(survey, results, with_geometry=query.validated_data["geometry"] == "true")
+        return HttpResponse(
+            chunks, content_type="application/geo+json", headers={"Cache-Control": "no-cache"}
+        )

@@ -1,0 +1,27 @@
+"""Intensity classes in words."""
+
+from django.utils.translation import get_language
+from django.utils.translation import gettext_lazy as _
+
+from intensity.scale import JAPANESE_NAMES
+
+MEANINGS = {
+    "0": _("Too weak for people to feel, though instruments can record it."),
+    "1": _("Very light. A few people who are keeping still indoors notice it."),
+    "2": _("Light. Most people who are keeping still indoors notice it, and lamps sway a little."),
+    "3": _("Nearly everyone indoors notices it. Dishes may rattle, and many sleepers wake."),
+    "4": _("Startling. Lamps swing widely, dishes rattle, and ornaments that tip easily may fall."),
+    "5-": _(
+        "Frightening: people want something to hold. Dishes and books may fall, and furniture may slide."
+    ),
+    "5+": _("Walking is hard without support. Furniture may topple, and weak block walls may come down."),
+    "6-": _("Standing is hard. Much furniture moves or topples, and weak wooden houses may lean or fall."),
+    "6+": _(
+        "People can only crawl. Most furniture moves, many weak wooden houses fall, and the ground may crack."
+    ),
+    "7": _("The strongest class. People are thrown about, and even well-built houses may lean."),
+}
+
+
+def class_name(intensity_class: str) -> str:
+    return JAPANESE_NAMES[intensity_class] if get_language() == "ja" else intensity_class

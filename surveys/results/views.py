@@ -1,0 +1,95 @@
+"""The public map, with its table and distribution of classes."""
+
+from collections import Counter
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.cache import cache_control
+from django.views.decorators.http import require_safe
+
+from intensity.scale import CLASSES, COLOURS
+from surveys.access.visibility import survey_with_visible_results
+from surveys.collect.pages import map_centre
+from surveys.places.gazetteer import gazetteer_of
+from surveys.results.areas import Level, Published, default_level, published
+from surveys.results.classes import class_name
+
+_ROWS_PER_PAGE = 50
+_HEADINGS = {
+    "area": _("Area"),
+    "intensity": _("Estimated intensity"),
+    "low": _("Interval (95%)"),
+    "n": _("Responses"),
+    "not_felt_share": _("Did not feel it"),
+}
+
+
+@require_safe
+@cache_control(private=True, no_cache=True)
+def results_map(request: HttpRequest, slug: str) -> HttpResponse:
+    survey = survey_with_visible_results(request, slug)
+    gazetteer = gazetteer_of(survey)
+    by = request.GET.get("by")
+    level = Level(by) if by in Level.values else default_level(survey)
+    results = published(survey, level)
+    areas = results.areas
+    if query := request.GET.get("q", "").strip()[:100]:
+        named = {district.code for district in gazetteer.index.search(query)}
+        areas = [area for area in areas if area["area"] in named or area["area"].startswith(query)]
+    sort = request.GET.get("sort", "")
+    sort = sort if sort.removeprefix("-") in _HEADINGS else "-intensity"
+    areas = sorted(areas, key=lambda area: area[sort.removeprefix("-")] or 0, reverse=sort.startswith("-"))
+    context = {
+        "survey": survey,
+        "level": level,
+        "levels": [each for each in Level if gazetteer or each != Level.DISTRICT],
+        "results": results,
+        "distribution": _distribution(results),
+        "headings": _headings(sort),
+        "sort": sort,
+        "query": query,
+        "page": Paginator(areas, _ROWS_PER_PAGE).get_page(request.GET.get("page")),
+        "has_boundaries": gazetteer.index.has_boundaries,
+        "drawable": gazetteer.index.has_boundaries or level != Level.DISTRICT,
+        "centre": map_centre(survey),
+        "classes": {
+            name: {"name": class_name(name), "colour": COLOURS[name], "position": position}
+            for position, name in enumerate(CLASSES)
+        },
+    }
+    return render(request, "public/map.html", context)
+
+
+def _distribution(results: Published) -> list[dict[str, Any]]:
+    """From the highest class down, without the empty classes at either end."""
+    counts = Counter(area["class"] for area in results.areas)
+    present = [position for position, name in enumerate(CLASSES) if counts[name]]
+    return [
+        {
+            "class": name,
+            "areas": counts[name],
+            "share": counts[name] / len(results.areas),
+            "width": f"{100 * counts[name] / max(counts.values()):.1f}%",
+            "colour": COLOURS[name],
+        }
+        for name in (reversed(CLASSES[present[0] : present[-1] + 1]) if present else ())
+    ]
+
+
+def _headings(sort: str) -> list[dict[str, Any]]:
+    headings = []
+    for column, text in _HEADINGS.items():
+        direction = {column: "ascending", f"-{column}": "descending"}.get(sort, "")
+        rising_next = direction == "descending" or (not direction and column == "area")
+        headings.append(
+            {
+                "column": column,
+                "text": text,
+                "direction": direction,
+                "next": column if rising_next else f"-{column}",
+            }
+        )
+    return headings

@@ -1,0 +1,1 @@
+"""Making earthquakes and surveys."""

@@ -1,0 +1,146 @@
+"""Earthquakes and surveys by API."""
+
+import json
+import math
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema, extend_schema_field
+from rest_framework import generics, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from surveys.access.visibility import managed_survey, staff_organisation, visible_survey
+from surveys.models import CoefficientVersion, Earthquake, QuestionnaireVersion, Survey
+from surveys.questionnaires.versions import versions_of
+from surveys.setup.forms import EARTHQUAKE_FIELDS
+from surveys.setup.surveys import SETTINGS, change_survey, create_survey
+
+
+class EarthquakeSerializer(serializers.ModelSerializer[Earthquake]):
+    class Meta:
+        model = Earthquake
+        fields = ["id", *EARTHQUAKE_FIELDS]
+
+    def validate(self, values: dict[str, Any]) -> dict[str, Any]:
+        for name, value in values.items():
+            if isinstance(value, float) and math.isnan(value):
+                raise serializers.ValidationError({name: _("This must be a number.")})
+        point = {
+            name: values.get(name, getattr(self.instance, name, None)) for name in ("latitude", "longitude")
+        }
+        if len(missing := [name for name, value in point.items() if value is None]) == 1:
+            raise serializers.ValidationError(
+                {missing[0]: _("Give both latitude and longitude, or neither.")}
+            )
+        return values
+
+
+@extend_schema_field(OpenApiTypes.STR)
+class VersionField(serializers.CharField):
+    """A questionnaire or coefficient set of the caller's organisation, by its reference."""
+
+    def __init__(self, model: Any) -> None:
+        super().__init__(
+            required=False, help_text="A reference, such as standard@1. Default: the bundled one."
+        )
+        self.model = model
+
+    def run_validation(self, data: Any = serializers.empty) -> Any:
+        reference = super().run_validation(data)
+        for version in versions_of(self.model, staff_organisation(self.context["request"])):
+            if version.reference == reference:
+                return version
+        raise serializers.ValidationError(_("No such version is stored."))
+
+
+class OwnEarthquakeField(serializers.PrimaryKeyRelatedField[Earthquake]):
+    queryset = Earthquake.objects.none()
+
+    def get_queryset(self) -> QuerySet[Earthquake]:
+        return staff_organisation(self.context["request"]).earthquakes.all()
+
+
+class SurveySettingsSerializer(serializers.ModelSerializer[Survey]):
+    earthquake = OwnEarthquakeField(required=False, allow_null=True)
+    questionnaire = VersionField(QuestionnaireVersion)
+    coefficients = VersionField(CoefficientVersion)
+
+    class Meta:
+        model = Survey
+        fields = [*SETTINGS, "status"]
+
+
+class SurveySerializer(serializers.ModelSerializer[Survey]):
+    earthquake = EarthquakeSerializer(allow_null=True)
+    questionnaire = serializers.SerializerMethodField(help_text="The whole questionnaire file.")
+    coefficients = serializers.CharField(source="coefficients.reference")
+    response_count = serializers.IntegerField(source="responses.count")
+    district_count = serializers.IntegerField(source="districts.count")
+
+    class Meta:
+        model = Survey
+        fields = [*SETTINGS, "status", "response_count", "district_count"]
+
+    def get_questionnaire(self, survey: Survey) -> dict[str, Any]:
+        return dict(json.loads(survey.questionnaire.document))
+
+
+class SurveySummarySerializer(serializers.ModelSerializer[Survey]):
+    class Meta:
+        model = Survey
+        fields = ["slug", "title", "title_en", "status", "earthquake", "simulated"]
+
+
+class _OwnEarthquakes(generics.GenericAPIView[Earthquake]):
+    serializer_class = EarthquakeSerializer
+    queryset = Earthquake.objects.none()
+
+    def get_queryset(self) -> QuerySet[Earthquake]:
+        return staff_organisation(self.request).earthquakes.all()
+
+
+class Earthquakes(_OwnEarthquakes, generics.ListCreateAPIView[Earthquake]):
+    """Your organisation's earthquakes."""
+
+    def perform_create(self, serializer: serializers.BaseSerializer[Earthquake]) -> None:
+        serializer.save(organisation=staff_organisation(self.request))
+
+
+class EarthquakeDetail(_OwnEarthquakes, generics.RetrieveUpdateAPIView[Earthquake]):
+    """One earthquake."""
+
+
+class Surveys(APIView):
+    @extend_schema(responses=SurveySummarySerializer(many=True))
+    def get(self, request: Request) -> Response:
+        """Your organisation's surveys."""
+        return Response(SurveySummarySerializer(staff_organisation(request).surveys.all(), many=True).data)
+
+    @extend_schema(request=SurveySettingsSerializer, responses={201: SurveySerializer})
+    def post(self, request: Request) -> Response:
+        """Create a survey."""
+        given = SurveySettingsSerializer(data=request.data, context={"request": request})
+        given.is_valid(raise_exception=True)
+        survey = create_survey(organisation=staff_organisation(request), settings=given.validated_data)
+        return Response(SurveySerializer(survey).data, status=201)
+
+
+class SurveyDetail(APIView):
+    anonymous_methods = ("GET",)
+
+    @extend_schema(responses=SurveySerializer)
+    def get(self, request: Request, slug: str) -> Response:
+        """A survey, with its questionnaire and its number of responses."""
+        return Response(SurveySerializer(visible_survey(request, slug)).data)
+
+    @extend_schema(request=SurveySettingsSerializer, responses=SurveySerializer)
+    def patch(self, request: Request, slug: str) -> Response:
+        """Change its settings, or open or close it with `status`."""
+        survey = managed_survey(request, slug)
+        given = SurveySettingsSerializer(survey, request.data, partial=True, context={"request": request})
+        given.is_valid(raise_exception=True)
+        return Response(SurveySerializer(change_survey(survey=survey, settings=given.validated_data)).data)

@@ -1,0 +1,70 @@
+"""Creating and changing surveys."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.db import transaction
+
+from intensity.errors import InputError, Message, Problem, located
+from intensity.spatial import check_point
+from surveys.models import CoefficientVersion, Organisation, QuestionnaireVersion, Survey
+from surveys.questionnaires.versions import bundled
+
+SETTINGS = (
+    *("title", "title_en", "slug", "earthquake", "notice", "notice_en", "results_public", "simulated"),
+    *("questionnaire", "coefficients", "min_items", "min_responses", "centre_latitude", "centre_longitude"),
+)
+# Stored scores were made with these, and printed links carry the slug.
+FIXED_ONCE_IN_USE = ("slug", "questionnaire", "coefficients", "min_items")
+
+
+def in_use(survey: Survey) -> bool:
+    return survey.status != Survey.Status.DRAFT or survey.responses.exists()
+
+
+@transaction.atomic
+def create_survey(*, organisation: Organisation, settings: Mapping[str, Any]) -> Survey:
+    defaults = {
+        "questionnaire": bundled(QuestionnaireVersion, organisation),
+        "coefficients": bundled(CoefficientVersion, organisation),
+    }
+    survey = Survey(organisation=organisation, **{**defaults, **settings})
+    _check(survey)
+    survey.save()
+    return survey
+
+
+@transaction.atomic
+def change_survey(*, survey: Survey, settings: Mapping[str, Any]) -> Survey:
+    survey = survey.locked()
+    changed = {name: value for name, value in settings.items() if getattr(survey, name) != value}
+    problems = []
+    if in_use(survey):
+        cause = Message("This cannot change once the survey has opened or holds responses.")
+        problems = [Problem(cause, field=name) for name in FIXED_ONCE_IN_USE if name in changed]
+    if changed.get("status") == Survey.Status.DRAFT:
+        problems.append(Problem(Message("A survey that has opened can only be closed."), field="status"))
+    if changed.get("simulated") is False and survey.responses.exists():
+        cause = Message("The survey holds simulated responses. Make a new survey for real ones.")
+        problems.append(Problem(cause, field="simulated"))
+    if problems:
+        raise InputError(*problems)
+    for name, value in changed.items():
+        setattr(survey, name, value)
+    _check(survey)
+    survey.save()
+    survey.revise()
+    return survey
+
+
+def _check(survey: Survey) -> None:
+    coefficients = survey.coefficients.definition
+    with located(field="coefficients"):
+        coefficients.check_fits(survey.questionnaire.definition)
+    if survey.min_items > len(coefficients.items):
+        cause = Message("The coefficient set scores only %(count)s questions.", count=len(coefficients.items))
+        raise InputError(Problem(cause, field="min_items"))
+    try:
+        check_point(survey.centre_latitude, survey.centre_longitude)
+    except InputError as error:
+        raise InputError(*(Problem(p.cause, field=f"centre_{p.field}") for p in error.problems)) from None

@@ -1,0 +1,104 @@
+"""The staff's pages for earthquakes and surveys, and the public list of surveys."""
+
+from copy import copy
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.db.models import Count
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+
+from intensity.errors import InputError
+from surveys.access.visibility import managed_survey, staff_organisation
+from surveys.models import Earthquake, Survey
+from surveys.places.districts import unplaced_responses
+from surveys.problems import add_to_form
+from surveys.results.areas import Level, status_counts
+from surveys.setup.forms import EarthquakeForm, SurveyForm
+from surveys.setup.surveys import change_survey, create_survey
+
+
+@require_safe
+def home(request: HttpRequest) -> HttpResponse:
+    surveys = Survey.objects.exclude(status=Survey.Status.DRAFT).select_related("earthquake")
+    return render(request, "public/home.html", {"surveys": surveys})
+
+
+@login_required
+def staff_home(request: HttpRequest) -> HttpResponse:
+    organisation = staff_organisation(request)
+    surveys = organisation.surveys.select_related("earthquake").annotate(response_count=Count("responses"))
+    context = {"surveys": surveys.order_by("-id"), "earthquakes": organisation.earthquakes.all()}
+    return render(request, "staff/home.html", context)
+
+
+@login_required
+def edit_earthquake(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    organisation = staff_organisation(request)
+    earthquake = (
+        get_object_or_404(organisation.earthquakes, pk=pk) if pk else Earthquake(organisation=organisation)
+    )
+    form = EarthquakeForm(request.POST if request.method == "POST" else None, instance=earthquake)
+    if form.is_valid():
+        form.save()
+        messages.success(request, _("The earthquake was saved."))
+        return redirect(
+            reverse("staff:home") if pk else f"{reverse('staff:new-survey')}?earthquake={earthquake.pk}"
+        )
+    return render(request, "staff/earthquake.html", {"form": form})
+
+
+@login_required
+def edit_survey(request: HttpRequest, slug: str | None = None) -> HttpResponse:
+    organisation = staff_organisation(request)
+    survey = managed_survey(request, slug) if slug else None
+    form = SurveyForm(
+        request.POST if request.method == "POST" else None,
+        organisation=organisation,
+        # A copy, because validation writes refused values into the instance.
+        instance=copy(survey),
+        initial=None if survey else {"earthquake": request.GET.get("earthquake")},
+    )
+    if form.is_valid():
+        try:
+            if survey:
+                saved = change_survey(survey=survey, settings=form.cleaned_data)
+            else:
+                saved = create_survey(organisation=organisation, settings=form.cleaned_data)
+        except InputError as error:
+            add_to_form(form, error)
+        else:
+            messages.success(request, _("The survey was saved."))
+            return redirect("staff:survey", saved.slug)
+    return render(request, "staff/survey_settings.html", {"form": form, "survey": survey})
+
+
+@login_required
+def overview(request: HttpRequest, slug: str) -> HttpResponse:
+    survey = managed_survey(request, slug)
+    counts = status_counts(survey)
+    context = {
+        "survey": survey,
+        "counts": counts,
+        "response_count": sum(counts.values()),
+        "district_count": survey.districts.count(),
+        "unplaced_count": unplaced_responses(survey).count(),
+        "gaps": survey.coefficients.definition.gaps(survey.questionnaire.definition),
+        "form_address": request.build_absolute_uri(reverse("public:form", args=[slug])),
+        "is_local": request.get_host().startswith(("127.", "localhost", "[::1]")),
+        "levels": list(Level),
+    }
+    return render(request, "staff/survey.html", context)
+
+
+@login_required
+@require_POST
+def set_status(request: HttpRequest, slug: str) -> HttpResponse:
+    opening = request.POST.get("status") == Survey.Status.OPEN
+    status = Survey.Status.OPEN if opening else Survey.Status.CLOSED
+    change_survey(survey=managed_survey(request, slug), settings={"status": status})
+    messages.success(request, _("The survey is open.") if opening else _("The survey is closed."))
+    return redirect("staff:survey", slug)

@@ -1,0 +1,89 @@
+// The intensity map: areas in JMA's colours, each with its class as text.
+
+import { addLabels, createMap, element, fetchJson } from "./map.js";
+
+const CLASSES = JSON.parse(document.getElementById("classes").textContent);
+const DARK = ["3", "6+", "7"];
+const TOO_FEW = "#d9dde1";
+
+// JMA's rule, so that the figure agrees with its class: round to two decimals, then cut to one.
+const oneDecimal = (value) => (Math.floor(Math.floor(value * 100 + 0.5 + 1e-9) / 10) / 10).toFixed(1);
+const outwards = ({ low, high }) => `${(Math.floor(low * 10) / 10).toFixed(1)}–${(Math.ceil(high * 10) / 10).toFixed(1)}`;
+
+export async function createResultsMap(container) {
+  const words = container.dataset;
+  const byDistrict = words.level === "district";
+  const boundaries = "hasBoundaries" in words ? await fetchJson(words.boundaries) : null;
+  const map = await createMap(container);
+  const tiles = container.querySelector(".tiles");
+  let results = new Map();
+
+  function style({ id }) {
+    const fillColor = CLASSES[results.get(id)?.class]?.colour ?? TOO_FEW;
+    return { color: "#222", opacity: 0.45, weight: map.getZoom() < 13 ? 0.3 : 0.8, fillColor, fillOpacity: tiles.checked ? 0.6 : 1 };
+  }
+
+  function popup({ feature }) {
+    const area = results.get(feature.id);
+    const box = element("div", "");
+    box.append(element("p", feature.properties.name, "strong"));
+    if (!area) {
+      box.append(element("p", words.tooFew));
+      return box;
+    }
+    const figure = element("p", ` ${oneDecimal(area.intensity)}`);
+    figure.prepend(element("span", CLASSES[area.class].name, `badge c${CLASSES[area.class].position}`));
+    box.append(figure, element("p", `${words.n}: ${area.n}`));
+    box.append(element("p", `${words.interval}: ${area.low === null ? "—" : outwards(area)}`));
+    if (area.n_not_felt) box.append(element("p", `${words.notFelt}: ${area.n_not_felt}`));
+    box.append(element("p", words.estimate, "hint"));
+    return box;
+  }
+
+  const backdropStyle = () => ({ color: "#8b969f", weight: 0.3, fillColor: TOO_FEW, fillOpacity: tiles.checked ? 0 : 1 });
+  const backdrop = L.geoJSON(byDistrict ? null : boundaries, { style: backdropStyle, interactive: false }).addTo(map);
+  const shapes = L.geoJSON(byDistrict ? boundaries : null, { style }).bindPopup(popup).addTo(map);
+  map.attributionControl.addAttribution(element("span", words.estimate).outerHTML);
+  const drawLabels = addLabels(map, shapes, ({ feature }) => {
+    const name = results.get(feature.id)?.class;
+    return name && { text: CLASSES[name].name, className: DARK.includes(name) ? "on-dark" : "", width: 21 };
+  });
+
+  let framed = false;
+  function frame() {
+    const layer = [shapes, backdrop].find((each) => each.getLayers().length);
+    if (!layer || framed) return;
+    // A stray point far away should not shrink the town to a dot.
+    map.fitBounds((backdrop.getLayers().length ? backdrop : layer).getBounds(), { maxZoom: 15, animate: false });
+    framed = true;
+  }
+
+  function restyle() {
+    shapes.resetStyle();
+    backdrop.resetStyle();
+  }
+  tiles.addEventListener("change", restyle);
+  map.on("zoomend", () => shapes.resetStyle());
+
+  return {
+    draw(features) {
+      results = new Map(features.map(({ id, properties }) => [id, properties]));
+      if (!byDistrict) {
+        const drawn = new Set(shapes.getLayers().map(({ feature }) => feature.id));
+        shapes.getLayers().forEach((shape) => results.has(shape.feature.id) || shapes.removeLayer(shape));
+        shapes.addData(features.filter(({ id }) => !drawn.has(id)));
+      }
+      frame();
+      shapes.resetStyle();
+      drawLabels();
+      if (shapes.isPopupOpen()) shapes.getPopup().update();
+      container.dataset.drawn = results.size;
+    },
+    focus(code) {
+      const shape = shapes.getLayers().find(({ feature }) => feature.id === code);
+      if (!shape) return;
+      map.fitBounds(shape.getBounds(), { maxZoom: 15, animate: false });
+      shapes.fire("click", { layer: shape, latlng: shape.getCenter() });
+    },
+  };
+}

@@ -1,0 +1,54 @@
+"""Showing intensities and messages the same way on every page."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from django import template
+from django.utils.html import format_html
+from django.utils.translation import get_language
+
+from intensity.questionnaire import Wording
+from intensity.scale import CLASSES, reported
+from surveys.problems import explain
+from surveys.results.classes import MEANINGS, class_name
+
+register = template.Library()
+register.filter("explain", explain)
+
+
+@register.filter
+def badge(intensity_class: str) -> str:
+    """The class as text on JMA's colour."""
+    return format_html(
+        '<span class="badge c{}">{}</span>', CLASSES.index(intensity_class), class_name(intensity_class)
+    )
+
+
+@register.filter
+def meaning(intensity_class: str) -> str:
+    return str(MEANINGS[intensity_class])
+
+
+@register.filter
+def one_decimal(intensity: float) -> str:
+    """By JMA's rule, so that the figure and its class always agree."""
+    return f"{reported(intensity):.1f}"
+
+
+@register.filter
+def interval(area: Mapping[str, Any]) -> str:
+    """Rounded outwards, so that it is never shown narrower than it is."""
+    if area["low"] is None:
+        return "—"
+    return f"{math.floor(area['low'] * 10) / 10:.1f}–{math.ceil(area['high'] * 10) / 10:.1f}"
+
+
+@register.filter
+def percent(share: float) -> str:
+    return "<1%" if 0 < share < 0.005 else f"{share:.0%}"
+
+
+@register.filter
+def localised(wording: Wording) -> str:
+    return wording.in_language(get_language())

@@ -1,0 +1,1 @@
+"""Responses in from files, and responses and results out to files."""

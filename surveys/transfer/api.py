@@ -1,0 +1,127 @@
+"""Imports and exports by API."""
+
+from typing import Any
+
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from intensity.errors import Message, Problem
+from surveys.access.visibility import managed_survey, staff_user
+from surveys.models import ResponseImport
+from surveys.problems import explain, uploaded_source
+from surveys.transfer import exporting, importing
+from surveys.transfer.views import PLAIN_PREFIX
+
+
+class ResponseFileSerializer(serializers.Serializer[Any]):
+    file = serializers.FileField()
+    id_prefix = serializers.CharField(max_length=30, default="", validators=[PLAIN_PREFIX])
+
+
+class CommitSerializer(serializers.Serializer[Any]):
+    skip_invalid = serializers.BooleanField(
+        default=False, help_text="Store the good rows of a file with bad ones."
+    )
+    add_lookalikes = serializers.BooleanField(
+        default=False, help_text="Also store rows without an id that repeat an earlier file."
+    )
+
+
+class ProblemSerializer(serializers.Serializer[Any]):
+    sheet = serializers.CharField()
+    row = serializers.IntegerField(allow_null=True)
+    column = serializers.CharField()
+    cause = serializers.SerializerMethodField()
+
+    def get_cause(self, problem: Problem) -> str:
+        return explain(problem.cause)
+
+
+class ImportSummarySerializer(serializers.ModelSerializer[ResponseImport]):
+    class Meta:
+        model = ResponseImport
+        fields = [
+            *("id", "file_name", "id_prefix", "status", "created_at"),
+            *("new_rows", "known_rows", "lookalike_rows", "bad_rows", "unplaced_rows"),
+        ]
+
+
+class ImportSerializer(ImportSummarySerializer):
+    problems = serializers.SerializerMethodField()
+    notes = serializers.SerializerMethodField()
+
+    class Meta(ImportSummarySerializer.Meta):
+        fields = [*ImportSummarySerializer.Meta.fields, "problems", "notes"]
+
+    @extend_schema_field(ProblemSerializer(many=True))
+    def get_problems(self, job: ResponseImport) -> Any:
+        return ProblemSerializer([Problem.from_dict(stored) for stored in job.problems], many=True).data
+
+    def get_notes(self, job: ResponseImport) -> list[str]:
+        return [explain(Message.from_dict(stored)) for stored in job.notes]
+
+
+def _job(request: Request, slug: str, pk: int) -> ResponseImport:
+    return get_object_or_404(managed_survey(request, slug).imports.defer("content"), pk=pk)
+
+
+class Imports(APIView):
+    @extend_schema(responses=ImportSummarySerializer(many=True))
+    def get(self, request: Request, slug: str) -> Response:
+        """The files uploaded to this survey."""
+        jobs = managed_survey(request, slug).imports.defer("content", "problems")
+        return Response(ImportSummarySerializer(jobs, many=True).data)
+
+    @extend_schema(request={"multipart/form-data": ResponseFileSerializer}, responses={201: ImportSerializer})
+    def post(self, request: Request, slug: str) -> Response:
+        """Upload a CSV file or workbook for its preview. While `status` is `checking`, ask again."""
+        survey = managed_survey(request, slug)
+        given = ResponseFileSerializer(data=request.data)
+        given.is_valid(raise_exception=True)
+        source, prefix = uploaded_source(given.validated_data["file"]), given.validated_data["id_prefix"]
+        job = importing.upload(survey=survey, source=source, user=staff_user(request), id_prefix=prefix)
+        return Response(ImportSerializer(job).data, status=201)
+
+
+class ImportDetail(APIView):
+    @extend_schema(responses=ImportSerializer)
+    def get(self, request: Request, slug: str, pk: int) -> Response:
+        """The preview or outcome, with every bad row's cause."""
+        return Response(ImportSerializer(_job(request, slug, pk)).data)
+
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, slug: str, pk: int) -> Response:
+        """Discard a file that was not imported."""
+        importing.discard(job=_job(request, slug, pk))
+        return Response(status=204)
+
+
+class ImportCommit(APIView):
+    @extend_schema(request=CommitSerializer, responses={200: ImportSerializer, 202: ImportSerializer})
+    def post(self, request: Request, slug: str, pk: int) -> Response:
+        """Store the new rows, all or none. 202 means that the worker is still at it."""
+        job = _job(request, slug, pk)
+        given = CommitSerializer(data=request.data)
+        given.is_valid(raise_exception=True)
+        job = importing.commit(job=job, **given.validated_data)
+        return Response(ImportSerializer(job).data, status=202 if job.is_running else 200)
+
+
+class Export(APIView):
+    @extend_schema(
+        operation_id="surveys_export",
+        parameters=[
+            OpenApiParameter("content", str, OpenApiParameter.PATH, enum=list(exporting.CONTENTS)),
+            OpenApiParameter("file_format", str, OpenApiParameter.PATH, enum=list(exporting.FORMATS)),
+        ],
+        responses={(200, media_type): OpenApiTypes.BINARY for media_type in exporting.MEDIA_TYPES.values()},
+    )
+    def get(self, request: Request, slug: str, content: str, file_format: str) -> HttpResponseBase:
+        """Download every response, or the results by district or mesh."""
+        return exporting.export(managed_survey(request, slug), content, file_format)

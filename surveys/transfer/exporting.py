@@ -1,0 +1,112 @@
+"""Responses and results as CSV, xlsx and GeoJSON downloads."""
+
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from django.db.models import Max
+from django.http import FileResponse, StreamingHttpResponse
+from django.http.response import HttpResponseBase
+from django.utils import timezone
+from django.utils.http import content_disposition_header
+
+from intensity.formats import _results as results_format
+from intensity.formats._writers import Row, csv_chunks, geojson_chunks, write_xlsx
+from intensity.questionnaire import Kind
+from intensity.scale import JAPANESE_NAMES, classify
+from surveys.models import Score, Survey
+from surveys.places.gazetteer import gazetteer_of
+from surveys.results import areas
+
+FORMATS = ("csv", "xlsx", "geojson")
+CONTENTS = ("responses", *areas.Level.values)
+MEDIA_TYPES = {
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "geojson": "application/geo+json",
+}
+
+_BATCH = 2000
+_STORED = (
+    *(
+        f"response__{name}"
+        for name in ("id", "reference", "district_id", "given_district", "latitude", "longitude")
+    ),
+    *(f"response__{name}" for name in ("address", "answers", "submitted_at", "channel", "mesh_250m")),
+    *("iq", "intensity", "cv", "n_items", "status"),
+)
+
+
+def export(survey: Survey, content: str, file_format: str) -> HttpResponseBase:
+    """`content` is "responses", or the level of area whose results are wanted."""
+    name = f"{survey.slug}-{content}{'-simulated' if survey.simulated else ''}.{file_format}"
+    named = areas.provenance(survey)
+    if content == "responses":
+        header, rows = response_header(survey), response_rows(survey)
+        if file_format == "geojson":
+            features = ((row, results_format.point_geometry(row[2], row[3])) for row in rows)
+            return _streamed(name, geojson_chunks(header, features, {"survey": survey.slug, **named}))
+    else:
+        results = areas.published(survey, areas.Level(content))
+        if file_format == "geojson":
+            return _streamed(name, areas.as_geojson(survey, results))
+        header = [*areas.COLUMNS, "class_ja"]
+        rows = ([*area.values(), JAPANESE_NAMES[area["class"]]] for area in results.areas)
+    return table_download(name, [*header, *named], ([*row, *named.values()] for row in rows), sheet=content)
+
+
+def table_download(name: str, header: Sequence[str], rows: Iterable[Row], *, sheet: str) -> HttpResponseBase:
+    if name.endswith(".csv"):
+        return _streamed(name, csv_chunks(header, rows, for_excel=True))
+    # A workbook is a zip, whose index comes last; it is built on disk and streamed from there.
+    file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
+    write_xlsx(file, sheet, header, rows)
+    file.seek(0)
+    return FileResponse(file, as_attachment=True, filename=name, content_type=MEDIA_TYPES["xlsx"])
+
+
+def response_header(survey: Survey) -> list[str]:
+    """`class_ja` is there because Excel reads "5-" as minus five."""
+    questions = [q.column for q in survey.questionnaire.definition.questions if q.kind is not Kind.PLACE]
+    derived = ["channel", "district_name", "mesh250m", *results_format.SCORE_COLUMNS, "class_ja"]
+    return ["id", "district", "latitude", "longitude", "address", *questions, "submitted_at", *derived]
+
+
+def response_rows(survey: Survey) -> Iterator[list[Any]]:
+    """All that was stored when the export began. Short queries hold no transaction while a client reads."""
+    gazetteer = gazetteer_of(survey)
+    question_ids = [q.id for q in survey.questionnaire.definition.questions if q.kind is not Kind.PLACE]
+    scores = Score.objects.filter(
+        coefficients_id=survey.coefficients_id,
+        response__survey=survey,
+        response__id__lte=survey.responses.aggregate(last=Max("id"))["last"] or 0,
+    )
+    zone = timezone.get_default_timezone()
+    after = 0
+    while batch := list(
+        scores.filter(response__id__gt=after).order_by("response__id").values_list(*_STORED)[:_BATCH]
+    ):
+        after = batch[-1][0]
+        classes = classify(np.array([row[_STORED.index("intensity")] for row in batch], dtype=float)).tolist()
+        for row, intensity_class in zip(batch, classes, strict=True):
+            _, reference, district_id, given, latitude, longitude, address, answers, sent, channel, mesh = (
+                row[:11]
+            )
+            iq, intensity, cv = (None if v is None else round(v, results_format.DECIMALS) for v in row[11:14])
+            code = gazetteer.codes.get(district_id, given)
+            yield [
+                *(reference, code, latitude, longitude, address),
+                *map(answers.get, question_ids),
+                *(sent.astimezone(zone).isoformat(timespec="seconds"), channel, gazetteer.labels.get(code)),
+                *(mesh and str(mesh), iq, intensity, intensity_class or None, cv, *row[14:]),
+                JAPANESE_NAMES.get(intensity_class),
+            ]
+
+
+def _streamed(name: str, chunks: Iterable[str]) -> StreamingHttpResponse:
+    return StreamingHttpResponse(
+        (chunk.encode() for chunk in chunks),
+        content_type=f"{MEDIA_TYPES[name.rpartition('.')[2]]}; charset=utf-8",
+        headers={"Content-Disposition": content_disposition_header(True, name)},
+    )

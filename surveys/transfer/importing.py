@@ -1,0 +1,165 @@
+"""Importing a file: upload, preview, commit. Each step can be repeated safely after a crash."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from intensity.errors import InputError, Message, Problem
+from intensity.formats._results import numbers
+from intensity.formats.responses import ResponseFile, read_responses
+from intensity.formats.source import Source
+from surveys.collect.storing import Derived, Entry, derive, store
+from surveys.models import Response, ResponseImport, Survey
+from surveys.places.gazetteer import gazetteer_of
+from surveys.tasks import advance_import
+from surveys.transfer.review import Review, entries_of, review
+
+Status = ResponseImport.Status
+
+# A smaller file takes a second or two, so the page waits for it; a larger one goes to the worker.
+LARGEST_INLINE_BYTES = 2 * 2**20
+_SAMPLE_ROWS = 10
+_MOST_PROBLEMS_KEPT = 200_000
+
+
+def upload(*, survey: Survey, source: Source, user: User, id_prefix: str = "") -> ResponseImport:
+    """Keep the file and check it. No response is stored yet."""
+    job = ResponseImport.objects.create(
+        survey=survey,
+        uploaded_by=user,
+        file_name=source.name[-255:],
+        content=source.data,
+        id_prefix=id_prefix,
+    )
+    return _start(job)
+
+
+def commit(
+    *, job: ResponseImport, skip_invalid: bool = False, add_lookalikes: bool = False
+) -> ResponseImport:
+    """Store the new rows, all or none. With bad rows in the file, only if `skip_invalid`."""
+    if job.status in (Status.CHECKING, Status.FAILED):
+        raise InputError(Message("This file has not passed its check."))
+    if job.status == Status.READY and job.bad_rows and not skip_invalid:
+        cause = Message(
+            "Bad rows: %(count)s. Correct them, or import only the good rows.", count=job.bad_rows
+        )
+        raise InputError(Problem(cause, field="skip_invalid"))
+    ready = ResponseImport.objects.filter(pk=job.pk, status=Status.READY)
+    if ready.update(status=Status.IMPORTING, skip_invalid=skip_invalid, add_lookalikes=add_lookalikes):
+        return _start(ResponseImport.objects.get(pk=job.pk))
+    return ResponseImport.objects.get(pk=job.pk)
+
+
+def discard(*, job: ResponseImport) -> None:
+    removable = ResponseImport.objects.filter(pk=job.pk).exclude(status__in=[Status.IMPORTING, Status.DONE])
+    if not removable.delete()[0]:
+        raise InputError(Message("An import that has begun cannot be discarded."))
+
+
+def resume_interrupted() -> None:
+    """Queue again what a stopped process left. Work that is still running elsewhere is not doubled."""
+    running = ResponseImport.objects.filter(status__in=[Status.CHECKING, Status.IMPORTING])
+    for pk in running.values_list("pk", flat=True):
+        advance_import.enqueue(pk)
+
+
+def _start(job: ResponseImport) -> ResponseImport:
+    if len(job.content) > LARGEST_INLINE_BYTES:
+        advance_import.enqueue(job.pk)
+    else:
+        advance(job.pk)
+    return ResponseImport.objects.get(pk=job.pk)
+
+
+def advance(pk: int) -> None:
+    job = ResponseImport.objects.filter(pk=pk).select_related("survey").first()
+    if job is None or not job.is_running:
+        return
+    unchanged = ResponseImport.objects.filter(pk=pk, status=job.status)
+    try:
+        (_check if job.status == Status.CHECKING else _commit)(job, unchanged.update)
+    except InputError as error:
+        unchanged.update(status=Status.FAILED, content=b"", problems=[p.to_dict() for p in error.problems])
+    except Exception:
+        cause = Message("The import stopped on an internal error, and nothing was stored. Try again.")
+        retry = Status.READY if job.status == Status.IMPORTING else Status.FAILED
+        unchanged.update(status=retry, notes=[cause.to_dict()])
+        raise
+
+
+def _read(job: ResponseImport, survey: Survey) -> tuple[ResponseFile, list[Entry]]:
+    gazetteer = gazetteer_of(survey)
+    source = Source(job.file_name, bytes(job.content))
+    file = read_responses(
+        source, survey.questionnaire.definition, districts=gazetteer.index if gazetteer else None
+    )
+    return file, entries_of(file, job.id_prefix)
+
+
+def _check(job: ResponseImport, record: Callable[..., int]) -> None:
+    survey = job.survey
+    file, entries = _read(job, survey)
+    outcome = review(survey, file, entries)
+    record(status=Status.READY, **_report(survey, file, outcome, derive(survey, outcome.new)))
+
+
+def _commit(job: ResponseImport, record: Callable[..., int]) -> None:
+    # All the work is done before the lock is taken, and done again if staff changed the survey meanwhile.
+    while True:
+        survey = Survey.objects.get(pk=job.survey_id)
+        file, entries = _read(job, survey)
+        outcome = review(survey, file, entries)
+        if job.add_lookalikes:
+            outcome.new, outcome.lookalikes = outcome.new + outcome.lookalikes, []
+        derived = derive(survey, outcome.new)
+        report = _report(survey, file, outcome, derived)
+        if outcome.problems and not job.skip_invalid:
+            record(status=Status.READY, **report)
+            return
+        with transaction.atomic():
+            if survey.locked().results_revision != survey.results_revision:
+                continue
+            if record(status=Status.DONE, content=b"", **(report | {"sample": []})):
+                store(survey, outcome.new, derived, channel=Response.Channel.FILE, source_import=job)
+                survey.revise()
+            return
+
+
+def _report(survey: Survey, file: ResponseFile, outcome: Review, derived: Derived) -> dict[str, Any]:
+    gazetteer = gazetteer_of(survey)
+    notes = list(file.notes)
+    if not gazetteer and any(entry.district for entry in outcome.new):
+        notes.append(Message("The survey has no districts yet. The codes are kept, and apply once it has."))
+    scores = derived.scores
+    sample = [
+        {
+            "id": entry.reference,
+            "place": gazetteer.labels.get(
+                gazetteer.codes.get(district_id or 0, ""), entry.address or entry.district
+            ),
+            "answers": len(entry.answers),
+            "intensity": intensity,
+            "class": intensity_class,
+        }
+        for entry, (district_id, _), intensity, intensity_class in zip(
+            outcome.new[:_SAMPLE_ROWS],
+            derived.places,
+            numbers(scores.intensity),
+            scores.classes.tolist(),
+            strict=False,
+        )
+    ]
+    placed = [district_id for district_id, _ in derived.places] if gazetteer else derived.meshes
+    return {
+        "new_rows": len(outcome.new),
+        "known_rows": outcome.known,
+        "lookalike_rows": len(outcome.lookalikes),
+        "bad_rows": outcome.bad_rows,
+        "unplaced_rows": sum(not place for place in placed),
+        "problems": [problem.to_dict() for problem in outcome.problems[:_MOST_PROBLEMS_KEPT]],
+        "notes": [note.to_dict() for note in notes],
+        "sample": sample,
+    }

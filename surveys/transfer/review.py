@@ -1,0 +1,124 @@
+"""Sorting a file's rows into new, already stored and bad, against what the survey holds."""
+
+import uuid
+from collections import Counter, defaultdict
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from intensity.errors import Message, Problem
+from intensity.formats.responses import ResponseFile
+from intensity.questionnaire import Answers
+from surveys.collect.storing import Entry
+from surveys.models import Response, Survey
+
+_GENERATED_ID = "auto-"
+# Two files are versions of one when this share of the shorter is in the longer.
+_SAME_FILE_SHARE = 0.8
+
+
+@dataclass
+class Review:
+    """`lookalikes` have no id and repeat an earlier file. They count as stored unless staff say otherwise."""
+
+    new: list[Entry] = field(default_factory=list)
+    known: int = 0
+    lookalikes: list[Entry] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+    @property
+    def bad_rows(self) -> int:
+        return len({(problem.sheet, problem.row) for problem in self.problems})
+
+
+class _Stored(NamedTuple):
+    reference: str
+    answers: Answers
+    given_district: str
+    district__code: str | None
+    latitude: float | None
+    longitude: float | None
+    address: str
+    placed_by: str
+    source_import_id: int | None
+
+
+def entries_of(file: ResponseFile, id_prefix: str) -> list[Entry]:
+    references = [id_prefix + reference if reference else "" for reference in file.ids]
+    point = [
+        np.where(np.isnan(axis), np.array(None), axis).tolist() for axis in (file.latitude, file.longitude)
+    ]
+    columns = (references, file.answers(), file.districts, *point, file.addresses, file.submitted_at)
+    return [Entry(*values) for values in zip(*columns, strict=True)]
+
+
+def review(survey: Survey, file: ResponseFile, entries: list[Entry]) -> Review:
+    stored = {row[0]: _Stored(*row) for row in survey.responses.values_list(*_Stored._fields).iterator(5000)}
+    # A spreadsheet turns the id 007 into 7.
+    by_number = {reference.lstrip("0"): row for reference, row in stored.items() if reference.isdecimal()}
+    outcome = Review(problems=list(file.problems))
+    unnamed = []
+    for position, entry in enumerate(entries):
+        earlier = stored.get(entry.reference)
+        twin = earlier or (by_number.get(entry.reference.lstrip("0")) if entry.reference else None)
+        if not entry.answers:
+            outcome.problems.append(file.problem(position, Message("No question is answered.")))
+        elif not entry.reference:
+            unnamed.append(replace(entry, reference=f"{_GENERATED_ID}{uuid.uuid4()}"))
+        elif twin and _is_same(entry, twin):
+            outcome.known += 1
+        elif earlier:
+            cause = Message(
+                'The id "%(value)s" is already stored with other content. '
+                "If this is another person's sheet, upload the file again with an id prefix.",
+                value=entry.reference,
+            )
+            outcome.problems.append(file.problem(position, cause, "id"))
+        else:
+            outcome.new.append(entry)
+    if unnamed:
+        _sort_unnamed(unnamed, list(stored.values()), outcome)
+    outcome.problems.sort(key=lambda problem: (problem.sheet, problem.row or 0))
+    return outcome
+
+
+def _point(row: Entry | _Stored) -> tuple[float, float] | None:
+    """To a centimetre: spreadsheets keep only 15 digits."""
+    if row.latitude is None or row.longitude is None:
+        return None
+    return round(row.latitude, 7), round(row.longitude, 7)
+
+
+def _is_same(entry: Entry, stored: _Stored) -> bool:
+    """True for the row as first given, and for its export, which adds the district that was found."""
+    added_by_staff = stored.placed_by == Response.PlacedBy.STAFF and _point(entry) is None
+    return (
+        (entry.answers, entry.address) == (stored.answers, stored.address)
+        and (added_by_staff or _point(entry) == _point(stored))
+        and entry.district in (stored.given_district, stored.district__code)
+    )
+
+
+def _content(row: Entry | _Stored, district: str) -> Hashable:
+    # Staff may have added a point to a row with an address, so there the address stands for the place.
+    return frozenset(row.answers.items()), district, row.address or _point(row)
+
+
+def _sort_unnamed(entries: list[Entry], stored: list[_Stored], outcome: Review) -> None:
+    """Two people can answer alike, so equal rows are repeats only where whole files overlap."""
+    contents = [_content(entry, entry.district) for entry in entries]
+    in_file = Counter(contents)
+    by_import: dict[int, Counter[Hashable]] = defaultdict(Counter)
+    for row in stored:
+        if row.source_import_id and row.reference.startswith(_GENERATED_ID):
+            by_import[row.source_import_id][_content(row, row.given_district)] += 1
+    repeats: Counter[Hashable] = Counter()
+    for earlier in by_import.values():
+        shared = earlier & in_file
+        if shared.total() >= _SAME_FILE_SHARE * min(earlier.total(), len(entries)):
+            repeats += shared
+    for entry, content in zip(entries, contents, strict=True):
+        (outcome.lookalikes if repeats[content] > 0 else outcome.new).append(entry)
+        repeats[content] -= 1

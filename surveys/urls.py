@@ -1,0 +1,101 @@
+"""Every route of the app: public pages, staff pages and the API."""
+
+from django.contrib.auth import views as auth
+from django.urls import URLPattern, URLResolver, include, path, register_converter
+from django.urls.converters import StringConverter
+
+from surveys.access import api as access_api
+from surveys.access import views as access
+from surveys.collect import api as collect_api
+from surveys.collect import views as collect
+from surveys.places import api as places_api
+from surveys.places import views as places
+from surveys.questionnaires import api as questionnaires_api
+from surveys.questionnaires import views as questionnaires
+from surveys.results import api as results_api
+from surveys.results import views as results
+from surveys.setup import api as setup_api
+from surveys.setup import views as setup
+from surveys.transfer import api as transfer_api
+from surveys.transfer import views as transfer
+from surveys.transfer.exporting import CONTENTS, FORMATS
+
+
+def _one_of(*words: str) -> type[StringConverter]:
+    return type("OneOf", (StringConverter,), {"regex": "|".join(words)})
+
+
+register_converter(_one_of(*CONTENTS), "content")
+register_converter(_one_of(*FORMATS), "file_format")
+register_converter(_one_of("questionnaire", "coefficients"), "kind")
+
+_EXPORT = "exports/<content:content>.<file_format:file_format>"
+
+_public = [
+    path("", setup.home, name="home"),
+    path("s/<slug:slug>/", collect.form, name="form"),
+    path("s/<slug:slug>/districts/", collect.district_choices, name="district-choices"),
+    path("s/<slug:slug>/thanks/", collect.thanks, name="thanks"),
+    path("s/<slug:slug>/map/", results.results_map, name="map"),
+]
+
+_staff_survey = [
+    path("", setup.overview, name="survey"),
+    path("settings/", setup.edit_survey, name="survey-settings"),
+    path("status/", setup.set_status, name="survey-status"),
+    path("districts/", places.districts, name="districts"),
+    path("districts/remove-unused/", places.remove_unused, name="remove-districts"),
+    path("unplaced/", places.unplaced, name="unplaced"),
+    path("imports/", transfer.imports, name="imports"),
+    path("imports/blank.xlsx", transfer.blank_sheet, name="blank-sheet"),
+    path("imports/<int:pk>/", transfer.import_preview, name="import"),
+    path("imports/<int:pk>/problems.csv", transfer.import_problems, name="import-problems"),
+    path(_EXPORT, transfer.export, name="export"),
+]
+
+_staff: list[URLPattern | URLResolver] = [
+    path("", setup.staff_home, name="home"),
+    path("login/", auth.LoginView.as_view(template_name="staff/login.html"), name="login"),
+    path("logout/", auth.LogoutView.as_view(), name="logout"),
+    path("account/", access.account, name="account"),
+    path("account/tokens/<int:pk>/revoke/", access.revoke_token, name="revoke-token"),
+    path("new-earthquake/", setup.edit_earthquake, name="new-earthquake"),
+    path("earthquakes/<int:pk>/", setup.edit_earthquake, name="earthquake"),
+    path("questionnaires/", questionnaires.versions, name="versions"),
+    path("questionnaires/<kind:kind>/<int:pk>.json", questionnaires.download, name="version-file"),
+    path("new-survey/", setup.edit_survey, name="new-survey"),
+    path("surveys/<slug:slug>/", include(_staff_survey)),
+]
+
+_api_survey = [
+    path("", setup_api.SurveyDetail.as_view(), name="survey"),
+    path("responses/", collect_api.Responses.as_view(), name="responses"),
+    path("responses/<int:number>/place/", collect_api.ResponsePlace.as_view(), name="response-place"),
+    path("results/", results_api.Results.as_view(), name="results"),
+    path("districts/", places_api.Districts.as_view(), name="districts"),
+    path("boundaries/", places_api.Boundaries.as_view(), name="boundaries"),
+    path("locate/", places_api.Locate.as_view(), name="locate"),
+    path("imports/", transfer_api.Imports.as_view(), name="imports"),
+    path("imports/<int:pk>/", transfer_api.ImportDetail.as_view(), name="import"),
+    path("imports/<int:pk>/commit/", transfer_api.ImportCommit.as_view(), name="import-commit"),
+    path(_EXPORT, transfer_api.Export.as_view(), name="export"),
+]
+
+_api: list[URLPattern | URLResolver] = [
+    path("tokens/", access_api.Tokens.as_view(), name="tokens"),
+    path("tokens/<int:pk>/", access_api.Token.as_view(), name="token"),
+    path("earthquakes/", setup_api.Earthquakes.as_view(), name="earthquakes"),
+    path("earthquakes/<int:pk>/", setup_api.EarthquakeDetail.as_view(), name="earthquake"),
+    path("questionnaires/", questionnaires_api.Questionnaires.as_view(), name="questionnaires"),
+    path("questionnaires/<int:pk>/", questionnaires_api.QuestionnaireFile.as_view(), name="questionnaire"),
+    path("coefficient-sets/", questionnaires_api.CoefficientSets.as_view(), name="coefficient-sets"),
+    path("coefficient-sets/<int:pk>/", questionnaires_api.CoefficientFile.as_view(), name="coefficient-set"),
+    path("surveys/", setup_api.Surveys.as_view(), name="surveys"),
+    path("surveys/<slug:slug>/", include(_api_survey)),
+]
+
+urlpatterns = [
+    path("", include((_public, "public"))),
+    path("staff/", include((_staff, "staff"))),
+    path("api/v1/", include((_api, "api"))),
+]

@@ -1,0 +1,105 @@
+"""Running the web server with a worker beside it."""
+
+import multiprocessing
+import os
+import socket
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from intensity.errors import InputError, Message
+
+_LOOPBACK = ("127.0.0.1", "localhost", "::1")
+_EVERY_INTERFACE = ("0.0.0.0", "::")
+_RESTART_DELAY_S = 5
+
+
+def prepare(host: str, port: int) -> str:
+    """Check that the port is free, before any setting is read. Returns the address to open."""
+    try:
+        # Granian would share a port that another Granian holds, and split the requests with it.
+        family, address = _resolved(host, port)
+        socket.create_server((address, port), family=family).close()
+    except OSError as error:
+        raise InputError(
+            Message(
+                "Cannot listen on %(host)s port %(port)s: %(reason)s. Choose another with --host or --port.",
+                host=host,
+                port=port,
+                reason=error.strerror,
+            )
+        ) from None
+    if host not in _LOOPBACK:
+        os.environ.setdefault("YUREMAP_ALLOWED_HOSTS", "*")
+    shown = "127.0.0.1" if host in _EVERY_INTERFACE else host
+    return f"http://[{shown}]:{port}" if ":" in shown else f"http://{shown}:{port}"
+
+
+def run(host: str, port: int, workers: int) -> None:
+    from django.conf import settings
+    from django.db import connection
+    from granian import Granian
+    from granian.constants import Interfaces
+    from granian.log import LogLevels
+
+    # Child processes must not inherit open connections.
+    connection.close()
+    if hasattr(connection, "close_pool"):
+        connection.close_pool()
+    multiprocessing.set_start_method("spawn", force=True)
+    stopping = threading.Event()
+    threading.Thread(target=_keep_worker_running, args=[stopping], daemon=True).start()
+    try:
+        Granian(
+            "yuremap.wsgi:application",
+            address=_resolved(host, port)[1],
+            port=port,
+            interface=Interfaces.WSGI,
+            workers=workers,
+            blocking_threads=settings.THREADS_PER_WORKER,
+            # Threads hold their database connections, so they are kept as long as Granian allows.
+            blocking_threads_idle_timeout=600,
+            # This counts connections, and every open map page keeps one.
+            backpressure=4096,
+            respawn_failed_workers=True,
+            workers_kill_timeout=5,
+            log_level=LogLevels.error,
+        ).serve(target_loader=_load_application)
+    finally:
+        stopping.set()
+
+
+def stop_when_input_closes() -> None:
+    """The parent holds the other end of standard input, so this works however it dies, on any system."""
+    _exit_after(lambda: os.read(sys.stdin.fileno(), 1))
+
+
+def _resolved(host: str, port: int) -> tuple[socket.AddressFamily, str]:
+    family, *_, address = min(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM))
+    return family, str(address[0])
+
+
+def _load_application(target: str) -> Any:
+    if parent := multiprocessing.parent_process():
+        _exit_after(parent.join)
+    from yuremap.wsgi import application
+
+    return application
+
+
+def _exit_after(wait: Callable[[], object]) -> None:
+    def watch() -> None:
+        wait()
+        os._exit(0)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _keep_worker_running(stopping: threading.Event) -> None:
+    command = [sys.executable, "-m", "yuremap", "worker", "--with-parent"]
+    while not stopping.is_set():
+        with subprocess.Popen(command, stdin=subprocess.PIPE) as worker:
+            worker.wait()
+        stopping.wait(_RESTART_DELAY_S)

@@ -1,0 +1,45 @@
+"""What every request passes through."""
+
+from collections.abc import Callable
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.middleware.locale import LocaleMiddleware
+
+_POLICY = (
+    "default-src 'self'; img-src 'self' data: https://cyberjapandata.gsi.go.jp; "
+    "base-uri 'none'; form-action 'self'; frame-ancestors 'none'; object-src 'none'"
+)
+
+
+def content_security_policy(
+    get_response: Callable[[HttpRequest], HttpResponse],
+) -> Callable[[HttpRequest], HttpResponse]:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        response.headers.setdefault("Content-Security-Policy", _POLICY)
+        return response
+
+    return middleware
+
+
+class LanguageMiddleware(LocaleMiddleware):
+    """`?lang=en` chooses a language and remembers it, so that the switch is a plain link."""
+
+    def process_request(self, request: HttpRequest) -> None:
+        if language := _chosen_language(request):
+            request.COOKIES[settings.LANGUAGE_COOKIE_NAME] = language
+        super().process_request(request)
+
+    def process_response(self, request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:
+        if language := _chosen_language(request):
+            response.set_cookie(
+                settings.LANGUAGE_COOKIE_NAME, language, settings.LANGUAGE_COOKIE_AGE, samesite="Lax"
+            )
+        return super().process_response(request, response)
+
+
+def _chosen_language(request: HttpRequest) -> str | None:
+    language = request.GET.get("lang")
+    return language if language in dict(settings.LANGUAGES) else None

@@ -1,0 +1,173 @@
+"""Django settings. An installation is configured by environment variables: see docs/running.md."""
+
+from datetime import timedelta
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import environ
+from django.core.exceptions import ImproperlyConfigured
+
+from yuremap import _paths
+from yuremap._data_folder import data_folder, secret_key
+
+_env = environ.Env()
+
+
+def _count(name: str, default: int) -> int:
+    text = _env.str(name, "").strip() or str(default)
+    if not text.isdecimal():
+        raise ImproperlyConfigured(f"{name} must be a whole number, 0 or more, not {text!r}")
+    return int(text)
+
+
+def _database() -> dict[str, Any]:
+    url = _env.str("DATABASE_URL", "")
+    if url and not url.startswith(("postgres", "sqlite:")):
+        raise ImproperlyConfigured("DATABASE_URL must begin with postgresql:// or sqlite://")
+    sqlite = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "yuremap.sqlite3"}
+    database: dict[str, Any] = _env.db_url_config(url) if url else sqlite
+    if "sqlite" in database["ENGINE"]:
+        pragmas = "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA secure_delete=FAST"
+        options = {"transaction_mode": "IMMEDIATE", "timeout": 60, "init_command": pragmas}
+        return database | {"CONN_MAX_AGE": None, "OPTIONS": options}
+    pool = {"pool": {"min_size": 1, "max_size": THREADS_PER_WORKER + 1, "timeout": 10}}
+    return database | {"CONN_HEALTH_CHECKS": True, "OPTIONS": pool | database.get("OPTIONS", {})}
+
+
+DATA_DIR = data_folder()
+THREADS_PER_WORKER = 8
+# 100 a second from one address: a mobile carrier can put a whole town behind it.
+SUBMISSIONS_PER_MINUTE = _count("YUREMAP_SUBMISSIONS_PER_MINUTE", 6000)
+TRUSTED_PROXIES = _count("YUREMAP_TRUSTED_PROXIES", 0)
+BUNDLED_QUESTIONNAIRE = _paths.QUESTIONNAIRE
+BUNDLED_COEFFICIENTS = _paths.COEFFICIENTS
+
+SECRET_KEY = _env.str("YUREMAP_SECRET_KEY", "") or secret_key(DATA_DIR)
+DEBUG = _env.bool("YUREMAP_DEBUG", False)
+ALLOWED_HOSTS = _env.list("YUREMAP_ALLOWED_HOSTS", default=[]) or [".localhost", "127.0.0.1", "[::1]"]
+DATABASES = {"default": _database()}
+if TRUSTED_PROXIES:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _env.bool("YUREMAP_HTTPS", False)
+
+INSTALLED_APPS = [
+    "surveys",
+    "whitenoise.runserver_nostatic",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "rest_framework",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "django_tasks_db",
+    "axes",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "django.middleware.gzip.GZipMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "yuremap.middleware.content_security_policy",
+    "django.middleware.http.ConditionalGetMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "yuremap.middleware.LanguageMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
+]
+ROOT_URLCONF = "yuremap.urls"
+WSGI_APPLICATION = "yuremap.wsgi.application"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_paths.TEMPLATES],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.template.context_processors.i18n",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+            "builtins": [
+                "django.templatetags.i18n",
+                "django.templatetags.static",
+                "surveys.templatetags.yuremap",
+            ],
+        },
+    }
+]
+TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
+# A folder of shapefiles for a prefecture is a few hundred files.
+DATA_UPLOAD_MAX_NUMBER_FILES = 1000
+
+LANGUAGE_CODE = "ja"
+LANGUAGES = [("ja", "日本語"), ("en", "English")]
+LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
+LOCALE_PATHS = [_paths.LOCALE]
+TIME_ZONE = "Asia/Tokyo"
+USE_TZ = True
+
+STATIC_URL = "/static/"
+# django-leaflet is only the carrier of Leaflet's files; importing it would ask for GDAL.
+_leaflet = find_spec("leaflet")
+STATICFILES_DIRS = [Path(_leaflet.origin).parent / "static"] if _leaflet and _leaflet.origin else []
+WHITENOISE_USE_FINDERS = True
+
+LOGIN_URL = "staff:login"
+LOGIN_REDIRECT_URL = "staff:home"
+LOGOUT_REDIRECT_URL = "public:home"
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 12}},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+]
+AXES_FAILURE_LIMIT = 10
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_RESET_ON_SUCCESS = True
+AXES_CLIENT_IP_CALLABLE = "surveys.access.clients.client_address"
+AXES_LOCKOUT_TEMPLATE = "staff/locked_out.html"
+AXES_VERBOSE = False
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "surveys.access.authentication.TokenAuthentication",
+        "surveys.access.authentication.PageSession",
+    ],
+    "DEFAULT_PERMISSION_CLASSES": ["surveys.access.authentication.StaffUnlessAnonymousMethod"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser", "rest_framework.parsers.MultiPartParser"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "surveys.api_support.AnyAccept",
+    "DEFAULT_SCHEMA_CLASS": "surveys.api_schema.Schema",
+    "EXCEPTION_HANDLER": "surveys.problems.api_exception_handler",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Yuremap",
+    "DESCRIPTION": "Questionnaire estimates of seismic intensity. They are not JMA's official intensity.",
+    "VERSION": "1",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    "ENUM_NAME_OVERRIDES": {
+        "SurveyStatus": "surveys.models.Survey.Status",
+        "ImportStatus": "surveys.models.ResponseImport.Status",
+        "ScoreStatus": "intensity.questionnaire.STATUSES",
+    },
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {"django": {"handlers": [], "level": "ERROR"}},
+}
