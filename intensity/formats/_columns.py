@@ -18,7 +18,7 @@ from intensity.formats._sheet import Column
 
 _NEWLINE, _QUOTE = b'\n"'
 _LONGEST_FIXED_CELL = 48
-_BLOCK_BYTES = 2**19
+_BLOCK_BYTES = 2**20
 
 
 class IrregularQuotes(Exception):
@@ -104,10 +104,11 @@ def _cells(raw: bytes, starts: NDArray[np.int64], lengths: NDArray[np.int64]) ->
 def _column(pieces: tuple[NDArray[Any], ...]) -> Column:
     cells = np.concatenate(pieces)
     codes, distinct = _factorize(cells)
-    joined = b"\x00".join(distinct.tolist()).decode()
-    texts = joined.split("\x00")
-    if '"' not in joined:
-        return Column(np.array(texts, dtype=object), codes)
+    if distinct.dtype != object and (raw := distinct.tobytes()).isascii() and b'"' not in raw:
+        # ASCII bytes are their own code points, which spares decoding cell by cell.
+        wide = distinct.view(np.uint8).astype(np.uint32).view(f"U{distinct.itemsize}")
+        return Column(wide.astype(object), codes)
+    texts = b"\x00".join(distinct.tolist()).decode().split("\x00")
     unquoted = [text[1:-1].replace('""', '"') if text.startswith('"') else text for text in texts]
     merged, values = pd.factorize(np.array(unquoted, dtype=object))
     return Column(values, merged[codes])
@@ -128,6 +129,8 @@ def _factorize(cells: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
         if len(distinct) < len(cells):
             more, others = pd.factorize(word)
             codes, distinct = pd.factorize(codes * len(others) + more)
+    if len(distinct) == len(cells):
+        return codes, cells
     example = np.empty(len(distinct), dtype=np.int64)
     example[codes] = np.arange(len(cells))
     return codes, cells[example]

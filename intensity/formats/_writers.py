@@ -12,6 +12,7 @@ from intensity.formats._cells import make_inert
 
 Row = Sequence[object]
 
+_ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":"))
 _BATCH = 2000
 _ROWS_PER_SHEET = 1_048_575
 # Excel reads _x0041_ as an escape for "A", unless the underscore is itself escaped.
@@ -74,7 +75,7 @@ def write_xlsx(file: IO[bytes], title: str, header: Row, rows: Iterable[Row]) ->
 
 
 def to_json(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    return _ENCODER.encode(value)
 
 
 def json_chunks(header: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:

@@ -1,7 +1,6 @@
 """The one way that checked responses are placed, scored and stored, whatever their channel."""
 
-import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -10,14 +9,14 @@ import numpy as np
 from django.db import connection, models
 from django.utils import timezone
 
+from intensity.formats._writers import to_json
 from intensity.questionnaire import Answers, Scores, answer_matrix, score
 from intensity.spatial import mesh_codes
 from surveys.models import Response, ResponseImport, Score, Survey
 from surveys.places.districts import place
 from surveys.places.gazetteer import gazetteer_of
 
-# Within the 999 values of a statement that the oldest supported SQLite takes.
-_VALUES_PER_STATEMENT = 990
+_WORTH_COPYING = 1000
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,29 +70,26 @@ def store(
     adapt_time = connection.ops.adapt_datetimefield_value
     now = adapt_time(timezone.now())
     common = (survey.pk, channel.value, source_import and source_import.pk)
-    ids = dict(
-        _insert(
-            Response,
-            "survey_id channel source_import_id reference submitted_at answers given_district "
-            "latitude longitude address district_id placed_by mesh_250m",
+    _insert(
+        Response,
+        "survey_id channel source_import_id reference submitted_at answers given_district "
+        "latitude longitude address district_id placed_by mesh_250m",
+        [
             (
-                (
-                    *common,
-                    entry.reference,
-                    adapt_time(entry.submitted_at) or now,
-                    json.dumps(entry.answers, separators=(",", ":")),
-                    entry.district,
-                    entry.latitude,
-                    entry.longitude,
-                    entry.address,
-                    *placed,
-                    mesh or None,
-                )
-                for entry, placed, mesh in zip(entries, derived.places, derived.meshes, strict=True)
-            ),
-            returning="reference, id",
-        )
+                *common,
+                entry.reference,
+                adapt_time(entry.submitted_at) or now,
+                to_json(entry.answers),
+                *(entry.district, entry.latitude, entry.longitude, entry.address),
+                *(*placed, mesh or None),
+            )
+            for entry, placed, mesh in zip(entries, derived.places, derived.meshes, strict=True)
+        ],
     )
+    inserted = (
+        survey.responses.filter(reference=entries[0].reference) if len(entries) == 1 else survey.responses
+    )
+    ids = dict(inserted.values_list("reference", "pk"))
     scores = derived.scores
     numbers = [
         np.where(np.isnan(v), np.array(None), v).tolist() for v in (scores.iq, scores.intensity, scores.cv)
@@ -101,31 +97,23 @@ def store(
     _insert(
         Score,
         "coefficients_id response_id iq intensity cv n_items status",
-        (
+        [
             (survey.coefficients_id, ids[entry.reference], *values)
             for entry, *values in zip(entries, *numbers, scores.n_items.tolist(), scores.status, strict=True)
-        ),
+        ],
     )
 
 
-def _insert(
-    model: type[models.Model], columns: str, rows: Iterable[Sequence[Any]], *, returning: str = ""
-) -> list[Any]:
-    """Plain INSERTs: building model instances takes several times as long, with the write lock held."""
-    names = columns.split()
-    values = [value for row in rows for value in row]
-    step = _VALUES_PER_STATEMENT // len(names) * len(names)
-    one_row = f"({','.join(['%s'] * len(names))})"
-    returned = []
-    with connection.cursor() as cursor:
-        for start in range(0, len(values), step):
-            batch = values[start : start + step]
-            cursor.execute(
-                f"INSERT INTO {model._meta.db_table} ({','.join(names)}) "
-                f"VALUES {','.join([one_row] * (len(batch) // len(names)))}"
-                + (f" RETURNING {returning}" if returning else ""),
-                batch,
-            )
-            if returning:
-                returned += cursor.fetchall()
-    return returned
+def _insert(model: type[models.Model], columns: str, rows: list[Sequence[Any]]) -> None:
+    """Plain SQL: building model instances takes several times as long, with the write lock held."""
+    table, names = model._meta.db_table, columns.split()
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        if connection.vendor == "postgresql" and len(rows) >= _WORTH_COPYING:
+            with cursor.copy(f"COPY {table} ({','.join(names)}) FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+            # Plans made while the table was small would scan all of it for each foreign key.
+            cursor.execute(f"ANALYZE {table}")
+        else:
+            marks = ",".join(["%s"] * len(names))
+            cursor.executemany(f"INSERT INTO {table} ({','.join(names)}) VALUES ({marks})", rows)

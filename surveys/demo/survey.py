@@ -78,7 +78,7 @@ def _entries(survey: Survey, districts: list[District], random: np.random.Genera
         for d in districts
         if d.boundary and d.households
     ]
-    longitude, latitude = np.vstack(homes).round(5).T
+    longitude, latitude = np.vstack(homes).round(7).T
     questionnaire = survey.questionnaire.definition
     shaking = town.true_intensity(latitude, longitude)
     matrix = simulate_answers(shaking, questionnaire, survey.coefficients.definition, seed=_SEED)

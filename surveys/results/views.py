@@ -17,7 +17,7 @@ from surveys.places.gazetteer import gazetteer_of
 from surveys.results.areas import Level, Published, default_level, published
 from surveys.results.classes import class_name
 
-_ROWS_PER_PAGE = 50
+_ROWS_PER_PAGE = 30
 _HEADINGS = {
     "area": _("Area"),
     "intensity": _("Estimated intensity"),

@@ -13,7 +13,9 @@ def print_rows(header: Sequence[str], rows: Iterable[Row], output_format: str) -
     elif output_format == "csv":
         sys.stdout.writelines(csv_chunks(header, rows, for_excel=False, decimals=6))
     else:
-        sys.stdout.writelines(_aligned([list(header), *([_shown(cell) for cell in row] for row in rows)]))
+        sys.stdout.writelines(
+            _aligned([list(map(_shown, column)) for column in zip(header, *rows, strict=True)])
+        )
 
 
 def _shown(cell: object) -> str:
@@ -28,10 +30,14 @@ def _width(text: str) -> int:
     return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)
 
 
-def _aligned(rows: list[list[str]]) -> Iterator[str]:
+def _aligned(columns: list[list[str]]) -> Iterator[str]:
     """The first column to the left, the others to the right."""
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        padding = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
-        others = (pad + cell for pad, cell in zip(padding[1:], row[1:], strict=True))
-        yield "  ".join([row[0] + padding[0], *others]) + "\n"
+    padded = []
+    for column in columns:
+        pad = str.rjust if padded else str.ljust
+        widths = list(map(_width, column))
+        widest = max(widths)
+        padded.append(
+            [pad(cell, len(cell) + widest - width) for cell, width in zip(column, widths, strict=True)]
+        )
+    return ("  ".join(row) + "\n" for row in zip(*padded, strict=True))

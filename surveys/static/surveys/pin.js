@@ -26,7 +26,7 @@ export async function createPin(panel, onConfirm) {
   const districts = L.geoJSON(boundaries, { style, interactive: false }).addTo(map);
   addLabels(map, districts, ({ feature }) => {
     const text = feature.properties.name.replace(/^\S+ /, "");
-    return { text, className: "name", width: text.length * 9 };
+    return { text, className: "name", width: text.length * 12 };
   });
   if (boundaries.features.length) map.fitBounds(districts.getBounds());
 

@@ -1,0 +1,24 @@
+"""Run the named benchmarks, or all. Exits with 1 if a target is missed."""
+
+import importlib
+import sys
+import tempfile
+from pathlib import Path
+
+_NAMES = ("scoring", "command_line", "database_import", "accuracy")
+
+
+def main(names: list[str]) -> int:
+    if unknown := set(names) - set(_NAMES):
+        sys.exit(f"Unknown benchmark: {', '.join(unknown)}. Choose from: {', '.join(_NAMES)}.")
+    print("All responses are simulated.")
+    missed = False
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in names or _NAMES:
+            for figure in importlib.import_module(f"benchmarks.{name}").run(Path(scratch)):
+                print(figure, flush=True)
+                missed |= figure.missed
+    return int(missed)
+
+
+sys.exit(main(sys.argv[1:]))
