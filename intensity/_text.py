@@ -12,12 +12,14 @@ _NO_ANSWER = re.compile(
     r"|unanswered|not (answered|applicable)|[無未非](回答|記入|入力|選択|該当)|(回答|記入|該当)(なし|無し?)"
     r"|なし|無し?|不明|不詳|空欄|空白|欠損値?|欠測"
 )
+# Invisible marks go, and the two wave dashes that encodings confuse become one.
+_FOLDED = {0xFEFF: None, 0x200B: None, ord("〜"): "~"}
 _UNSTORABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufeff\ufffe\uffff]")
 
 
 def fold(text: str) -> str:
     """Text reduced for comparison: half-width, lower case, trimmed."""
-    return unicodedata.normalize("NFKC", text).replace("\ufeff", "").replace("\u200b", "").strip().casefold()
+    return unicodedata.normalize("NFKC", text).translate(_FOLDED).strip().casefold()
 
 
 def means_no_answer(text: str) -> bool:

@@ -27,7 +27,7 @@ _DEGREES = re.compile(
 _FORMULA = re.compile(r"'*[=+\-@\t\r\n＝＋－＠]")
 _UNIT_OR_NOTE = re.compile(r"[(\[].*[)\]]$")
 # A prefecture from 01 to 09, a municipality, and the 4 or 6 digits of a district.
-_CODE_SHORT_OF_A_ZERO = re.compile(r"[1-9][1-7]\d\d(\d{4}|\d{6})")
+_CODE_SHORT_OF_A_ZERO = re.compile(r"[1-9][1-9]\d\d(\d{4}|\d{6})")
 
 
 def heading_key(text: str) -> str:

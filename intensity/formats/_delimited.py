@@ -77,9 +77,11 @@ class DelimitedSheet:
 
     def _find_swallowed_rows(self, body: Body) -> None:
         """Two stray quotation marks make the rows between them one cell, which would lose them unseen."""
-        enough = max(len(body.columns) - 1, 2)
+        in_a_row = max(len(body.columns) - 1, 2)
         for column in body.columns:
-            swallowed = column.where(lambda text: "\n" in text and text.count(self._separator) >= enough)
+            swallowed = column.where(
+                lambda text: 0 < text.count("\n") * in_a_row <= text.count(self._separator)
+            )
             for position in np.flatnonzero(swallowed).tolist():
                 body.broken[position] = Message("A stray quotation mark joins this row to the rows below it.")
 

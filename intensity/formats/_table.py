@@ -120,12 +120,16 @@ def _holds_data(row: Sequence[str]) -> bool:
     return sum(fold(cell).replace(".", "").isdecimal() for cell in row) > max(len(row) // 3, 1)
 
 
+def _numbers_the_columns(row: Sequence[str]) -> bool:
+    numbers = [int(text) for cell in row if (text := fold(cell)).isdecimal() and len(text) < 9]
+    return len(numbers) > 2 and numbers == sorted(set(numbers))
+
+
 def _table(file: str, sheet: Sheet, header_index: int, layout: Layout, notes: list[Message]) -> Table:
     above = sheet.head[:header_index]
     header = list(sheet.head[header_index])
     for index, row in enumerate(above):
-        # Column numbers above the header are distinct; a row of answers repeats itself.
-        if len(row) >= len(header) > 3 and _holds_data(row) and len(set(row) - {""}) < sum(map(bool, row)):
+        if len(row) >= len(header) > 3 and _holds_data(row) and not _numbers_the_columns(row):
             raise InputError(Problem(Message("This row of data stands above the header."), row=index + 1))
     for position, cell in enumerate(above[-1][: len(header)] if above else []):
         # A cell merged over two header rows has its text in the upper one.

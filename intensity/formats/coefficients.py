@@ -114,7 +114,7 @@ def _is_header(cells: Mapping[str, str]) -> bool:
 
 
 def _read_coefficient(text: str) -> float:
-    return math.nan if fold(text) in ("~", "〜") else read_number(text)
+    return math.nan if fold(text) == "~" else read_number(text)
 
 
 def _document_from_table(source: Source) -> dict[str, Any]:

@@ -123,14 +123,15 @@ def _sums(
     beta = np.concatenate([_lookup(row, blank=np.nan) for row in coefficients.items.values()])
     counts, values = (~np.isnan(beta)).astype(np.uint8), np.nan_to_num(beta)
     row_starts = np.arange(len(columns))[:, None] * 256
-    sums = np.empty((3, len(matrix)))
+    sums = np.zeros((3, len(matrix)))
     for start in range(0, len(matrix), _BLOCK_ROWS):
         block = slice(start, start + _BLOCK_ROWS)
         positions = matrix[block].T[columns] + row_starts
-        picked = values.take(positions)
         sums[0, block] = counts.take(positions).sum(axis=0)
-        sums[1, block] = picked.sum(axis=0)
-        sums[2, block] = np.einsum("ij,ij->j", picked, picked)
+        # Added in one fixed order, so that a response scores the same alone as in a batch.
+        for picked in values.take(positions):
+            sums[1, block] += picked
+            sums[2, block] += picked * picked
     return sums
 
 

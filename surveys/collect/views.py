@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 from uuid import uuid4
 
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, JsonResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
@@ -42,7 +42,7 @@ def form(request: HttpRequest, slug: str) -> HttpResponse:
     draft = Draft.from_fields(questionnaire, request.POST.dict())
     action = request.POST.get("action", "send")
     if action == "restart":
-        response = HttpResponse(status=303, headers={"Location": request.path})
+        response = HttpResponseRedirect(request.path, status=303)
         Draft.forget(response, request.path)
         return response
     if action == "finish" and stored_score(survey, str(draft.id)):
@@ -127,7 +127,7 @@ def _sent(request: HttpRequest, survey: Survey, draft: Draft) -> HttpResponse:
     if request.headers.get("Accept") == "application/json":
         response: HttpResponse = JsonResponse({"next": thanks_path})
     else:
-        response = HttpResponse(status=303, headers={"Location": thanks_path})
+        response = HttpResponseRedirect(thanks_path, status=303)
     Draft.forget(response, request.path)
     # A cookie, not an address that could be shared or logged, opens the person's own result.
     response.set_signed_cookie(

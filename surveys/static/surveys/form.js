@@ -127,14 +127,15 @@ function finish() {
 
 form.addEventListener("submit", (event) => {
   const action = event.submitter?.value;
-  if (action === "restart") finish();
-  if (["restart", "finish", "send_as_new"].includes(action)) return;
+  if (["finish", "send_as_new"].includes(action)) return;
   event.preventDefault();
   if (action === "send") send();
   else if (action === "back") go(applicableSteps().filter((n) => n < current()).pop() ?? 0);
   else if (action !== "next" && current() === placeStep) place.fetchChoices(action);
   else next();
 });
+
+byId("restart").addEventListener("submit", finish);
 
 form.addEventListener("input", () => {
   render();

@@ -1,0 +1,19 @@
+import pytest
+from hypothesis import settings
+
+from yuremap.bundled import kobe_coefficients, standard_questionnaire
+
+pytest_plugins = ["tests.fixtures"]
+
+settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
+settings.load_profile("repeatable")
+
+
+@pytest.fixture(scope="session")
+def questionnaire():
+    return standard_questionnaire()
+
+
+@pytest.fixture(scope="session")
+def coefficients():
+    return kobe_coefficients()

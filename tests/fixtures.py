@@ -1,0 +1,90 @@
+"""Fixtures for tests that use the database."""
+
+import uuid
+
+import pytest
+from django.contrib.auth.models import User
+from django.core.cache import cache
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.test import Client
+
+from surveys.access.accounts import add_staff, issue_token
+from surveys.places.districts import store_districts
+from surveys.setup.surveys import create_survey
+from tests.samples import DISTRICTS, TYPICAL, source
+
+
+def staff_member(name):
+    add_staff(username=name, organisation_name=f"{name}'s office")
+    return User.objects.get(username=name)
+
+
+class Api(Client):
+    def __init__(self, user=None):
+        token = {"Authorization": f"Bearer {issue_token(user=user, name='test')[1]}"} if user else {}
+        super().__init__(enforce_csrf_checks=True, headers={"Accept-Language": "en", **token})
+
+    def send(self, method, path, body=None, **options):
+        return getattr(self, method)(f"/api/v1/{path}", body, content_type="application/json", **options)
+
+    def read(self, path, **query):
+        response = self.get(f"/api/v1/{path}", query)
+        assert response.status_code == 200, response.content
+        return response.json()
+
+    def upload(self, path, given, field="file", **others):
+        given = source(given) if isinstance(given, str | bytes) else given
+        return self.post(f"/api/v1/{path}", {field: SimpleUploadedFile(given.name, given.data), **others})
+
+    def submit(self, slug="town", **body):
+        return self.send(
+            "post", f"surveys/{slug}/responses/", {"id": str(uuid.uuid4()), "answers": TYPICAL, **body}
+        )
+
+    def import_file(self, given, slug="town", id_prefix=None, **decision):
+        prefix = {"id_prefix": id_prefix} if id_prefix else {}
+        preview = self.upload(f"surveys/{slug}/imports/", given, **prefix).json()
+        return self.send("post", f"surveys/{slug}/imports/{preview['id']}/commit/", decision).json()
+
+
+@pytest.fixture(autouse=True)
+def _fresh_cache():
+    cache.clear()
+
+
+@pytest.fixture
+def officer(db):
+    return staff_member("officer")
+
+
+@pytest.fixture
+def make_survey(officer):
+    def make_survey(slug, districts=DISTRICTS, **settings):
+        settings = {"slug": slug, "title": "試験市の調査", "status": "open", **settings}
+        survey = create_survey(organisation=officer.membership.organisation, settings=settings)
+        store_districts(survey=survey, districts=districts)
+        return survey
+
+    return make_survey
+
+
+@pytest.fixture
+def survey(make_survey):
+    return make_survey("town")
+
+
+@pytest.fixture
+def public(db):
+    return Api()
+
+
+@pytest.fixture
+def api(officer):
+    return Api(officer)
+
+
+@pytest.fixture
+def staff(officer):
+    client = Client(headers={"Accept-Language": "en"})
+    client.force_login(officer)
+    return client

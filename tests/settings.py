@@ -1,0 +1,18 @@
+import atexit
+import os
+import shutil
+import tempfile
+
+# Tests never touch a real installation's data folder.
+_folder = tempfile.mkdtemp(prefix="yuremap-tests-")
+atexit.register(shutil.rmtree, _folder, ignore_errors=True)
+os.environ["YUREMAP_DATA_DIR"] = _folder
+
+from yuremap.settings import *  # noqa: E402, F403
+from yuremap.settings import DATABASES  # noqa: E402
+
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True
+if "sqlite" in DATABASES["default"]["ENGINE"]:
+    # A file, as in production: threads then contend for it as they really do.
+    DATABASES["default"]["TEST"] = {"NAME": f"{_folder}/test.sqlite3"}

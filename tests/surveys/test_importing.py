@@ -1,0 +1,151 @@
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django_tasks_db.models import DBTaskResult
+
+from surveys.collect import storing
+from surveys.models import Response, ResponseImport, Score
+from surveys.transfer import importing
+from tests.samples import COLLAPSE, EAST, NORTH, TYPICAL, WEST, responses_csv
+
+pytestmark = pytest.mark.usefixtures("survey")
+
+GOOD = [{"id": f"{n:03d}", "district": WEST} for n in range(1, 4)]
+BAD = [
+    {"id": "b1", "district": WEST, "answers": TYPICAL | {"16": "2・3", "17": 9}},
+    {"id": "b2", "district": "12345"},
+    {"id": "b3", "district": WEST, "answers": {}},
+]
+
+
+def counts(job):
+    return job["status"], job["new_rows"], job["known_rows"] + job["lookalike_rows"], job["bad_rows"]
+
+
+def unnamed(*choices):
+    return responses_csv(*({"district": WEST, "answers": {"16": a, "17": b}} for a, b in choices))
+
+
+def run_queue():
+    for queued in DBTaskResult.objects.all():
+        queued.task.call(*queued.task_result.args)
+        queued.delete()
+
+
+def test_the_preview_lists_every_cause_and_stores_nothing(api):
+    job = api.upload("surveys/town/imports/", responses_csv(*GOOD, *BAD)).json()
+    assert counts(job) == ("ready", 3, 0, 3)
+    assert [(p["row"], p["column"]) for p in job["problems"]] == [
+        (5, "q16"),
+        (5, "q17"),
+        (6, "district"),
+        (7, ""),
+    ]
+    assert not Response.objects.exists()
+
+
+def test_bad_rows_need_a_decision_and_can_follow_later(api):
+    assert list(api.import_file(responses_csv(*GOOD, *BAD))) == ["skip_invalid"]
+    assert not Response.objects.exists()
+    assert counts(api.import_file(responses_csv(*GOOD, *BAD), skip_invalid=True)) == ("done", 3, 0, 3)
+    corrected = [{"id": row["id"], "district": EAST} for row in BAD]
+    assert counts(api.import_file(responses_csv(*GOOD, *corrected))) == ("done", 3, 3, 0)
+    assert Score.objects.count() == 6
+    assert not any(job.content for job in ResponseImport.objects.filter(status="done"))
+
+
+def test_importing_twice_adds_nothing_even_after_excel(api):
+    text = responses_csv(*GOOD)
+    api.import_file(text)
+    resaved = text.replace("\n00", "\n").replace(WEST, WEST[1:]).replace("id,", "整理番号,").encode("cp932")
+    assert counts(api.import_file(text)) == counts(api.import_file(resaved)) == ("done", 0, 3, 0)
+
+
+def test_two_previews_of_one_file_commit_once(api):
+    ids = [api.upload("surveys/town/imports/", unnamed((1, 1), (2, 2))).json()["id"] for _ in range(2)]
+    for pk in [*ids, ids[0]]:
+        assert api.send("post", f"surveys/town/imports/{pk}/commit/", {}).status_code == 200
+    assert Response.objects.count() == 2
+
+
+def test_another_schools_sheet_with_the_same_number_needs_a_prefix(api):
+    api.import_file(responses_csv(*GOOD))
+    other = responses_csv(*(row | {"answers": COLLAPSE} for row in GOOD))
+    assert "id prefix" in api.upload("surveys/town/imports/", other).json()["problems"][0]["cause"]
+    assert counts(api.import_file(other, id_prefix="西小-")) == ("done", 3, 0, 0)
+    assert Response.objects.get(reference="001").answers == TYPICAL
+
+
+def test_rows_without_ids(api):
+    first = [(1, 1), (1, 1), (2, 2), (3, 3), (4, 4)]
+    assert counts(api.import_file(unnamed(*first))) == ("done", 5, 0, 0)
+    assert counts(api.import_file(unnamed(*first[::-1]))) == ("done", 0, 5, 0)
+    assert counts(api.import_file(unnamed(*first, (1, 1), (5, 5)))) == ("done", 2, 5, 0)
+    # Another class's file shares a row by chance, and keeps it.
+    assert counts(api.import_file(unnamed((2, 2), (6, 6), (7, 7), (6, 7)))) == ("done", 4, 0, 0)
+    assert counts(api.import_file(unnamed(*first), add_lookalikes=True)) == ("done", 5, 0, 0)
+
+
+def test_a_conflict_that_arises_after_the_preview_is_shown_not_skipped(api):
+    waiting = api.upload("surveys/town/imports/", responses_csv(*GOOD)).json()["id"]
+    api.import_file(responses_csv(GOOD[0] | {"district": NORTH}))
+    assert counts(api.send("post", f"surveys/town/imports/{waiting}/commit/", {}).json()) == (
+        "ready",
+        2,
+        0,
+        1,
+    )
+    assert Response.objects.count() == 1
+
+
+def test_a_crash_half_way_stores_nothing_and_can_be_retried(api, monkeypatch):
+    pk = api.upload("surveys/town/imports/", responses_csv(*GOOD)).json()["id"]
+    insert = storing._insert
+
+    def fail_on_scores(model, *arguments):
+        if model is Score:
+            raise OSError("disk full")
+        insert(model, *arguments)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(storing, "_insert", fail_on_scores)
+        with pytest.raises(OSError, match="disk full"):
+            importing.commit(job=ResponseImport.objects.get())
+    assert not Response.objects.exists()
+    assert counts(api.send("post", f"surveys/town/imports/{pk}/commit/", {}).json()) == ("done", 3, 0, 0)
+
+
+def test_a_large_file_goes_to_the_worker_and_outlives_it(api, monkeypatch):
+    monkeypatch.setattr(importing, "LARGEST_INLINE_BYTES", 10)
+    rows = [{"id": n, "district": WEST, "answers": TYPICAL | {"35": "a\tb\\N\n終"}} for n in range(1500)]
+    job = api.upload("surveys/town/imports/", responses_csv(*rows)).json()
+    assert job["status"] == "checking"
+    run_queue()
+    assert api.send("post", f"surveys/town/imports/{job['id']}/commit/", {}).status_code == 202
+    DBTaskResult.objects.all().delete()
+    importing.resume_interrupted()
+    importing.resume_interrupted()
+    run_queue()
+    assert counts(api.read(f"surveys/town/imports/{job['id']}/")) == ("done", 1500, 0, 0)
+    assert Score.objects.count() == 1500
+    assert Response.objects.last().answers["35"] == "a\tb\\N\n終"
+
+
+def test_an_unreadable_file_fails_with_its_cause(api):
+    job = api.upload("surveys/town/imports/", "名前,感想\n").json()
+    assert job["status"] == "failed"
+    assert "No header row" in job["problems"][0]["cause"]
+    assert api.send("post", f"surveys/town/imports/{job['id']}/commit/", {}).status_code == 400
+    assert api.send("delete", f"surveys/town/imports/{job['id']}/").status_code == 204
+
+
+def test_the_pages_show_causes_in_the_readers_language(staff):
+    upload = SimpleUploadedFile("<b>.csv", responses_csv(*GOOD, *BAD).encode())
+    page = staff.post("/staff/surveys/town/imports/", {"file": upload}, follow=True)
+    path = page.request["PATH_INFO"]
+    assert "is a double mark" in page.text
+    assert "<b>.csv" not in page.text
+    assert "複数の選択肢に印" in staff.get(path + "?lang=ja").text
+    assert staff.get(path + "problems.csv").getvalue().decode().count("\r\n") == 5
+    staff.post(path, {"action": "good"})
+    staff.post(path, {"action": "discard"})
+    assert ResponseImport.objects.get().responses.count() == 3

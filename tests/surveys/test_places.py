@@ -1,0 +1,67 @@
+from dataclasses import replace
+
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from surveys.places.districts import store_districts
+from tests.samples import DISTRICTS, EAST, IN_EAST, IN_WEST, NORTH, WEST, census_zip, responses_csv
+
+
+def places(survey):
+    return list(survey.responses.order_by("pk").values_list("district__code", "placed_by"))
+
+
+def test_districts_that_come_later_place_the_stored_responses(make_survey, api):
+    survey = make_survey("town", districts=[])
+    point = {"latitude": IN_EAST[0], "longitude": IN_EAST[1]}
+    api.import_file(responses_csv({"district": WEST[1:]}, point, {"address": "緑が丘"}, {"address": "本町"}))
+    outcome = api.upload("surveys/town/districts/", census_zip(), "files").json()
+    assert (outcome["added"], outcome["responses_moved"]) == (3, 3)
+    assert places(survey) == [(WEST, "code"), (EAST, "point"), (NORTH, "address"), (None, "")]
+
+
+def test_a_new_namesake_unsettles_a_match_but_not_a_persons_decision(survey, api, staff):
+    api.import_file(responses_csv({"id": "a", "address": "緑が丘"}, {"id": "b", "address": "本町"}))
+    page = staff.get("/staff/surveys/town/unplaced/")
+    assert [[code for code, _ in suggestions] for _, suggestions in page.context["rows"]] == [[WEST, EAST]]
+    staff.post("/staff/surveys/town/unplaced/", {"response": "b", "suggestion": EAST})
+    store_districts(
+        survey=survey, districts=[replace(DISTRICTS[2], code="9", municipality="隣町", boundary=None)]
+    )
+    assert places(survey) == [(None, ""), (EAST, "staff")]
+
+
+def test_settling_by_api(make_survey, api):
+    survey = make_survey("town", districts=[])
+    text = responses_csv({"id": "a", "address": "駅前"}, {"id": "b", "latitude": 35, "longitude": 135})
+    api.import_file(text)
+    [waiting] = api.read("surveys/town/responses/", unplaced="true")["results"]
+    path = f"surveys/town/responses/{waiting['number']}/place/"
+    assert list(api.send("put", path, {"district": "駅前"}).json()) == ["district"]
+    assert api.send("put", path, {"latitude": 35.681236, "longitude": 139.767125}).status_code == 200
+    assert survey.responses.get(reference="a").mesh_250m == 5339461132
+    assert api.import_file(text)["known_rows"] == 2
+    own_point = f"surveys/town/responses/{survey.responses.get(reference='b').pk}/place/"
+    assert api.send("put", own_point, {"latitude": 36, "longitude": 136}).status_code == 400
+
+
+def test_a_list_renames_without_wiping_boundaries(survey, api, public):
+    assert api.upload("surveys/town/districts/", f"code,name\n{WEST},新町\n", "files").json()["updated"] == 1
+    found = public.send(
+        "post", "surveys/town/locate/", {"latitude": IN_WEST[0], "longitude": IN_WEST[1]}
+    ).json()
+    assert (found["district"], found["name"], found["mesh1km"]) == (WEST, "試験市 新町", "64414000")
+    assert public.read("surveys/town/districts/", q="新町")["results"][0]["households"] == 100
+
+
+def test_one_bad_file_among_several_stores_nothing(make_survey, staff):
+    survey = make_survey("town", districts=[])
+    files = [SimpleUploadedFile("good.zip", census_zip().data), SimpleUploadedFile("bad.geojson", b"{oops")]
+    assert "bad.geojson" in staff.post("/staff/surveys/town/districts/", {"files": files}).text
+    assert not survey.districts.exists()
+
+
+def test_only_unused_districts_are_removed(survey, api, public):
+    public.submit(district=WEST)
+    assert api.send("delete", "surveys/town/districts/").json() == {"removed": 2}
+    assert public.submit(district=EAST).status_code == 400
+    assert [feature["id"] for feature in public.read("surveys/town/boundaries/")["features"]] == [WEST]
