@@ -9,7 +9,8 @@ __all__ = ["InputError", "Message", "Problem"]
 
 Translate = Callable[[str], str]
 
-_LONGEST_QUOTED_VALUE = 120
+_LONGEST_QUOTED_CELL = 120
+_LONGEST_LIST = 2000
 
 
 class Message:
@@ -19,7 +20,10 @@ class Message:
 
     def __init__(self, template: str, /, **values: object) -> None:
         self.template = template
-        self.values = {name: _shorten(str(value)) for name, value in values.items()}
+        self.values = {
+            name: _printable(str(value), _LONGEST_QUOTED_CELL if name == "value" else _LONGEST_LIST)
+            for name, value in values.items()
+        }
 
     def render(self, translate: Translate = str) -> str:
         text = translate(self.template)
@@ -93,8 +97,8 @@ def located(**place: Any) -> Iterator[None]:
         ) from None
 
 
-def _shorten(text: str) -> str:
-    if len(text) > _LONGEST_QUOTED_VALUE:
-        text = text[: _LONGEST_QUOTED_VALUE - 1] + "…"
+def _printable(text: str, longest: int) -> str:
+    if len(text) > longest:
+        text = text[: longest - 1] + "…"
     # Quoted input reaches terminals and JSON columns, which control characters would break.
     return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)

@@ -93,12 +93,12 @@ def read_degrees(text: str) -> float:
 def read_count(text: str) -> int | None:
     """A whole number, or None for a blank or for the census's X, which withholds a figure."""
     folded = fold(text)
-    if folded == "x" or means_no_answer(text):
+    if folded in ("x", "秘匿") or means_no_answer(text):
         return None
-    digits = re.sub(r"[,\s]|\.0*$", "", folded)
-    if not digits.isdecimal() or len(digits) > 9:
+    digits = re.sub(r"[,\s]|(人|世帯|戸)$", "", folded)
+    if not _NUMBER.fullmatch(digits) or not (0 <= (count := float(digits)) < 1e9 and count.is_integer()):
         raise InputError(Message('"%(value)s" is not a whole number.', value=text.strip()))
-    return int(digits)
+    return int(count)
 
 
 def read_code(text: str) -> str:

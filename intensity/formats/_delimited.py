@@ -17,6 +17,8 @@ SEPARATORS = (",", "\t", ";", "|")
 
 _CODE_FENCE = re.compile(rb"\s*```\w*\n")
 _MOST_COLUMNS = 2000
+# Excel can drop the empty ends of rows in blocks of this many.
+_EXCEL_BLOCK_ROWS = 16
 
 
 class DelimitedSheet:
@@ -97,11 +99,14 @@ def _judge_widths(split: Split, *, ends_in_newline: bool) -> Body:
         filled |= column.where(str.strip)
     rows = np.flatnonzero(filled)
     counts = widths[rows]
-    odd = counts != width
-    alone = (counts != np.r_[width, counts[:-1]]) & (counts != np.r_[counts[1:], width])
     writes_empty_ends = ((counts == width) & ~columns[width - 1].where(str.strip)[rows]).any()
-    slipped = spilled[rows] | (odd & alone & (writes_empty_ends | (counts > width)))
-    if len(rows) and not ends_in_newline and odd[-1] and odd.sum() == 1:
+    run = np.cumsum(np.diff(counts, prepend=0) != 0)
+    short = (counts < width) & (np.bincount(run)[run] < _EXCEL_BLOCK_ROWS) & writes_empty_ends
+    # A separator after every row is harmless, but R's unnamed row numbers shift every cell.
+    row_numbers = all(columns[0].cell(row).strip() == str(n) for n, row in enumerate(rows, 1))
+    long = (counts > width) & (row_numbers or len(set(counts.tolist())) > 1)
+    slipped = spilled[rows] | short | long
+    if len(rows) and not ends_in_newline and counts[-1] != width and (counts != width).sum() == 1:
         slipped[-1] = True
     broken = {
         int(row): Message(
@@ -110,6 +115,6 @@ def _judge_widths(split: Split, *, ends_in_newline: bool) -> Body:
         for row in rows[slipped]
     }
     notes = []
-    if short := int(((counts < width) & ~slipped).sum()):
-        notes.append(Message("Rows that end early, with the rest read as blank: %(count)s.", count=short))
+    if early := int(((counts < width) & ~slipped).sum()):
+        notes.append(Message("Rows that end early, with the rest read as blank: %(count)s.", count=early))
     return Body(columns, broken, notes)

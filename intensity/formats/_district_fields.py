@@ -17,11 +17,12 @@ _FIELDS = headings(
     {
         "code": [
             *("KEY_CODE", "code", "district_code", "地区コード", "町丁目コード", "町丁字コード"),
-            *("小地域コード", "コード", "地区番号", "district", "id"),
+            *("小地域コード", "コード", "地区番号", "町丁コード", "大字町丁目コード", "地域コード"),
+            *("町コード", "district", "id"),
         ],
         "name": [
             *("S_NAME", "MOJI", "name", "district_name", "label", "地区名", "町丁目名", "町丁字名"),
-            *("町丁目", "町名", "名称", "名前", "地区", "town"),
+            *("町丁目", "町名", "名称", "名前", "地区", "town", "大字町丁目名", "町丁名"),
         ],
         "prefecture": ["PREF_NAME", "KEN_NAME", "prefecture", "pref", "都道府県名", "都道府県"],
         "city": [
@@ -35,6 +36,7 @@ _FIELDS = headings(
             "市町村",
         ],
         "ward": ["CSS_NAME", "ward", "区名", "区"],
+        "block": ["丁目"],
         "full_name": ["fullname"],
         "population": ["JINKO", "population", "人口", "人口総数"],
         "households": ["SETAI", "households", "世帯数", "世帯"],
@@ -84,7 +86,7 @@ def fields_by_key(attributes: Mapping[str, object]) -> dict[str, str]:
     return {
         heading.key: str(int(value) if isinstance(value, float) and value.is_integer() else value)
         for heading, value in sorted(named, key=lambda pair: -pair[0].rank)
-        if value not in (None, "")
+        if value not in (None, "") and value == value  # NaN is how pandas writes a blank
     }
 
 
@@ -99,6 +101,8 @@ def piece_from_fields(fields: Mapping[str, str], boundary: BaseGeometry | None) 
 
     *area, last_part = text("full_name").split("/")
     name = text("name") or last_part
+    if (block := text("block")) not in ("", "0", "-") and "丁目" not in name:
+        name = f"{name}{block.removesuffix('丁目')}丁目"[:LONGEST_NAME]
     with located(column="code"):
         code = read_code(fields.get("code", ""))
     water = fields.get("land_or_water") == _WATER

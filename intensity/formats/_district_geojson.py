@@ -21,11 +21,14 @@ def read_district_geojson(source: Source) -> Iterator[Piece]:
                 Message('This must be "%(name)s": is it the right file?', name="FeatureCollection")
             )
         to_degrees = root["crs"].optional(lambda crs: to_degrees_from(crs["properties"]["name"].text()), None)
-        for feature in root["features"].entries() if root["type"].value == "FeatureCollection" else [root]:
+        features = root["features"].entries() if root["type"].value == "FeatureCollection" else [root]
+        # GIS programs number features from 0 when they have no id of their own.
+        numbered = all(str(feature["id"].value) == str(number) for number, feature in enumerate(features))
+        for feature in features:
             with located(field=feature.path):
                 properties = feature["properties"].members() if feature["properties"].value else ()
                 fields = fields_by_key({name: node.value for name, node in properties})
-                if "code" not in fields:
+                if "code" not in fields and not (numbered and "name" in fields):
                     fields |= fields_by_key({"code": feature["id"].value})
                 if linked := _LINKED_DATA_ID.fullmatch(fields.get("code", "")):
                     fields["code"] = linked[1]

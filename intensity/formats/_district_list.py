@@ -6,7 +6,7 @@ from intensity.errors import InputError, Message, Problem, located
 from intensity.formats._district_fields import Piece, piece_from_fields, recognise_field
 from intensity.formats._encoding import to_utf8
 from intensity.formats._table import Layout, read_tables
-from intensity.formats._workbook import is_workbook
+from intensity.formats._workbook import is_workbook, read_worksheets
 from intensity.formats.source import Source
 
 _LAYOUT = Layout(
@@ -29,6 +29,13 @@ def read_district_list(source: Source, notes: list[Message]) -> list[Piece]:
             for table in tables
             for position, row in enumerate(table.rows.tolist())
         ]
+        # e-Stat's tables have a row of labels under the header.
+        if rows and not any(rows[0][2].get(key, "").strip() for key in ("code", "name")):
+            notes.append(
+                Message(
+                    "Rows of totals, examples, titles or comments not used: %(rows)s.", rows=rows.pop(0)[1]
+                )
+            )
     pieces = []
     problems: list[Problem] = []
     for sheet, row, fields in rows:
@@ -43,10 +50,17 @@ def read_district_list(source: Source, notes: list[Message]) -> list[Piece]:
 
 
 def _bare_names(source: Source) -> list[str] | None:
-    if is_workbook(source):
-        return None
+    """The lines of a list that has one column and no header."""
     with located(file=source.name):
-        lines = [line.strip().strip('"') for line in to_utf8(source.data)[0].decode().split("\n")]
-    if any(re.search(r"[,\t;|]", line) or recognise_field(line) for line in lines):
-        return None
-    return lines
+        if is_workbook(source):
+            sheets = [sheet for sheet in read_worksheets(source) if sheet.head]
+            if len(sheets) != 1 or len(columns := sheets[0].body(0).columns) != 1:
+                return None
+            lines = [sheets[0].head[0][0], *columns[0].values[columns[0].codes]]
+        else:
+            lines = [line.strip(' 　,\t"') for line in to_utf8(source.data)[0].decode().split("\n")]
+        if any(re.search(r"[<>{}。]", line) for line in lines[:5] if not re.search(r"[,\t;|]", line)):
+            raise InputError(_LAYOUT.missing_header)
+    first = next(filter(None, lines), "")
+    headed = any(recognise_field(line) for line in lines if line == first or line.endswith("名"))
+    return None if headed or any(re.search(r"[,\t;|]", line) for line in lines) else lines

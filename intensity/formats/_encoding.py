@@ -2,7 +2,6 @@
 
 import codecs
 import re
-from collections.abc import Iterable
 
 from intensity.errors import InputError, Message, Problem
 
@@ -47,12 +46,11 @@ def _unmarked_encoding(data: bytes) -> str:
         raise InputError(Message("This is not a text file or a workbook."))
     if data.isascii():
         return "iso2022_jp_ext"
-    return likeliest_encoding([data])
+    return _likeliest_encoding(data)
 
 
-def likeliest_encoding(texts: Iterable[bytes]) -> str:
+def _likeliest_encoding(data: bytes) -> str:
     """UTF-8, cp932, EUC-JP or cp1252. For damaged text, the one that reads furthest, to locate the fault."""
-    data = b"\n".join(texts)
     japanese: dict[str, int] = {}
     failed_at: dict[str, int] = {}
     for encoding in ("utf-8", "cp932", "euc_jis_2004"):
@@ -75,10 +73,13 @@ def likeliest_encoding(texts: Iterable[bytes]) -> str:
 def _decode(data: bytes, encoding: str) -> str:
     try:
         # What people call Shift_JIS is Windows' superset, which alone has ① and 髙.
-        encoding = "cp932" if codecs.lookup(encoding).name == "shift_jis" else encoding
-        return data.decode(encoding)
-    except LookupError:
+        if encoding.lower() == "windows-31j" or codecs.lookup(encoding).name == "shift_jis":
+            encoding = "cp932"
+        b"a".decode(encoding, "replace")
+    except (LookupError, ValueError):
         raise InputError(Message('"%(name)s" is not a known encoding.', name=encoding)) from None
+    try:
+        return data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         cause = Message("The text is not valid %(encoding)s. Save the file as UTF-8.", encoding=encoding)

@@ -20,7 +20,7 @@ _IDENTIFIER = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}")
 
 
 def looks_like_json(source: Source) -> bool:
-    return _JSON_START.match(source.data) is not None
+    return source.name.lower().endswith("json") or _JSON_START.match(source.data) is not None
 
 
 def load_json(source: Source) -> Any:
@@ -44,8 +44,9 @@ def load_json(source: Source) -> Any:
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     members: dict[str, Any] = {}
     for key, value in pairs:
-        if members.setdefault(key, value) != value:
+        if key in members and members[key] != value:
             raise InputError(Message('"%(key)s" is given twice in one object.', key=key))
+        members[key] = value
     return members
 
 

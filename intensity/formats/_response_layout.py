@@ -23,16 +23,26 @@ _FIXED = headings(
         "latitude": ["latitude", "lat", "緯度", "北緯"],
         "longitude": ["longitude", "lon", "lng", "long", "経度", "東経"],
         "address": ["address", "住所", "所在地", "町丁目", "町丁目名", "町名", "地区名", "district_name"],
+        "prefecture": ["都道府県", "都道府県名", "prefecture"],
+        "city": ["市区町村", "市区町村名", "市町村", "市町村名", "municipality", "city"],
+        "ward": ["区", "区名", "ward"],
+        "block": ["丁目"],
+        "minutes": ["緯度分", "latitude_minutes", "lat_min", "分"],
         "submitted_at": ["submitted_at"],
         "format_version": ["format_version"],
     }
 )
-_PLACE_QUESTION_RANK = 100
 _PREFIXED = re.compile(
-    r"[\[【(]?(?:question|item|q|設問|質問|問い?|第)[\s._-]*0*(\d+)(?!\d)問?(.*)", re.DOTALL
+    r"[\[【(]?(?:question|item|q|x(?=\d+$)|設問|質問|問い?|第(?=\d+問))[\s._-]*0*(\d+)(?!\d)問?(.*)",
+    re.DOTALL,
 )
 _NUMBERED = re.compile(r"\(?0*(\d+)(?:\.0)?(?:[\s.:)、]+(\D.*)?)?", re.DOTALL)
-_PART_OF_QUESTION = re.compile(r"[-_.(]\d+(?![\d~〜])|[a-z]$")
+_PART_OF_QUESTION = re.compile(r"[-_.(]\d+(?![\d~つ個])|(?!s$)[a-z]$|[\W_]*(sq\d|付問)")
+_NOTE_ON_QUESTION = re.compile(
+    r"[\W_]*(備考|メモ|コメント|その他|自由|理由|comment|memo|note|other|text|label|fa\b)"
+)
+_REQUIRED_OR_INSTRUCTION = re.compile(r"[(\[【][^()]*[)\]】]\W*$|必須\W*$")
+_NUMBER_AND_TEXT_RANK = 3
 _WORDS = re.compile(r"[\W_]")
 
 
@@ -51,10 +61,15 @@ def response_layout(questionnaire: Questionnaire) -> Layout:
             rest = prefixed[2]
             if _PART_OF_QUESTION.match(rest):
                 return None, 0
-            return by_number.get(prefixed[1]), 2 if _WORDS.sub("", rest) else 0
+            question = by_number.get(prefixed[1])
+            if question and question.kind is Kind.CHOICE and _NOTE_ON_QUESTION.match(rest):
+                return None, 0
+            return question, 2 if _WORDS.sub("", rest) else 0
         if numbered := _NUMBERED.fullmatch(text):
-            return by_number.get(numbered[1]), 3 if numbered[2] else 1
-        worded = by_wording.get(_WORDS.sub("", text), [])
+            return by_number.get(numbered[1]), _NUMBER_AND_TEXT_RANK if numbered[2] else 1
+        worded = by_wording.get(_WORDS.sub("", text)) or by_wording.get(
+            _WORDS.sub("", _REQUIRED_OR_INSTRUCTION.sub("", text)), []
+        )
         return (worded[0], 2) if len(worded) == 1 else (None, 0)
 
     @cache
@@ -64,9 +79,9 @@ def response_layout(questionnaire: Questionnaire) -> Layout:
         question, rank = find_question(fold(cell))
         if question is None:
             return None
-        if question.kind is Kind.PLACE:
-            return Heading("address", _PLACE_QUESTION_RANK + rank)
-        return Heading(question.column, rank)
+        key = "place" if question.kind is Kind.PLACE else question.column
+        # "1 学年" among columns named 問11 and so on is the sheet's own numbering, not question 1.
+        return Heading(key, rank, exclusive=True, doubtful=rank == _NUMBER_AND_TEXT_RANK)
 
     columns = {question.column for question in questionnaire.choice_questions}
     most_choices = max(len(question.choices) for question in questionnaire.choice_questions)

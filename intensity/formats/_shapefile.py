@@ -1,9 +1,11 @@
 """District shapefiles, as e-Stat publishes them."""
 
+import codecs
 import io
 import struct
 import warnings
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 import shapefile
@@ -11,7 +13,7 @@ import shapefile
 from intensity.errors import InputError, Message, located
 from intensity.formats._boundaries import read_boundary, to_degrees_from
 from intensity.formats._district_fields import Piece, fields_by_key, piece_from_fields
-from intensity.formats._encoding import likeliest_encoding, to_utf8
+from intensity.formats._encoding import to_utf8
 from intensity.formats.source import Source
 
 PARTS = (".shp", ".dbf", ".shx", ".prj", ".cpg")
@@ -59,15 +61,19 @@ def _records(parts: Mapping[str, Source]) -> list[tuple[dict[str, Any] | None, A
     if len(rows) != len(shapes):
         raise damaged
     texts = {text for row in rows if row for pair in row.items() for text in pair if isinstance(text, str)}
-    # A fixed-width field can cut the last character of a long name in two.
-    longest = max(map(len, texts), default=0)
-    encoding = likeliest_encoding(text.encode("latin-1") for text in texts if len(text) < max(longest, 20))
-    if ".cpg" in parts and b"UTF" in parts[".cpg"].data.upper():
-        encoding = "utf-8"
-    elif encoding == "cp1252" or not any(not t.isascii() and len(t) < max(longest, 20) for t in texts):
-        encoding = "cp932"
-    decoded = {text: text.encode("latin-1").decode(encoding, "replace") for text in texts}
+    decoded = _decoded(texts)
     return [
         ({decoded[name]: decoded.get(value, value) for name, value in row.items()} if row else None, geometry)
         for row, geometry in zip(rows, shapes, strict=True)
     ]
+
+
+def _decoded(texts: set[str]) -> dict[str, str]:
+    """The bytes decide, since a .cpg file is often missing or stale. A field may cut its last character."""
+    for encoding in ("utf-8", "cp932", "euc_jis_2004"):
+        with suppress(UnicodeDecodeError):
+            return {
+                text: codecs.getincrementaldecoder(encoding)().decode(text.encode("latin-1"))
+                for text in texts
+            }
+    raise InputError(Message("The text is not valid %(encoding)s. Save the file as UTF-8.", encoding="cp932"))

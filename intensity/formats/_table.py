@@ -17,17 +17,27 @@ from intensity.formats._workbook import is_workbook, read_worksheets
 from intensity.formats.source import Source
 
 _EXAMPLE_SHEET = re.compile(r"[記入力]+例|見本|サンプル|^(example|sample)s?$")
-_TOTAL = re.compile(r"(合|小|総)?\s*計|平均|(grand |sub)?totals?:?|sum|average")
-_NO_DIGITS_OR_COMMENT = re.compile(r"[#＃※]|\D*+$")
-_RECORD_INITIALS = [code for code in range(128) if chr(code).isalnum() and chr(code).lower() not in "agst"]
+_SUMMARY_SHEET = re.compile(r"集計|summary|totals?")
+_SUMMARY_OR_EXAMPLE = re.compile(
+    r"(.*\s)?計|.*(合\s*計|小\s*計|総\s*計|平均値?)|(回答|件|人|選択肢|有効回答)数|(最大|最小|最頻|中央)値?|標準偏差"
+    r"|(記入|入力|回答)?例\d?|見本|(grand |sub)?totals?|sum|average|mean|median|max|min|count|example"
+)
+_NO_DIGITS_OR_COMMENT = re.compile(r"[#＃※]|.{0,3}例|\D*+$")
+_RECORD_INITIALS = [code for code in range(128) if chr(code).isalnum() and chr(code).lower() not in "acegmst"]
 _FEW_VALUES = 100
 
 
 class Heading(NamedTuple):
-    """What a header cell stands for. Of two cells with one key, the lower `rank` wins."""
+    """What a header cell stands for. Of two cells with one key, the lower `rank` wins.
+
+    An `exclusive` column that holds numbers never loses quietly. A `doubtful` one counts only where at
+    least half of the exclusive ones are written that way.
+    """
 
     key: str
     rank: int = 0
+    exclusive: bool = False
+    doubtful: bool = False
 
 
 @dataclass(frozen=True)
@@ -87,6 +97,13 @@ def _tables_in_workbook(source: Source, layout: Layout, notes: list[Message]) ->
     sheets = read_worksheets(source)
     found = _headers(sheets, layout)
     found = [(s, i) for s, i in found if not s.hidden and not _EXAMPLE_SHEET.search(fold(s.name))] or found
+    # A code book or a summary has a few of the same headings as the real table.
+    sizes = [len(_keys(sheet.head[index], layout)) for sheet, index in found]
+    found = [
+        (sheet, index)
+        for (sheet, index), size in zip(found, sizes, strict=True)
+        if size >= max(sizes) * (1 if _SUMMARY_SHEET.search(fold(sheet.name)) else 0.5)
+    ]
     read = [sheet.name for sheet, _ in found]
     if len(read) > 1:
         notes.append(Message("Sheets read: %(names)s.", names=", ".join(read)))
@@ -139,6 +156,15 @@ def _table(file: str, sheet: Sheet, header_index: int, layout: Layout, notes: li
     body = sheet.body(header_index)
     header += [""] * (len(body.columns) - len(header))
     positions = _column_positions(header, layout, row=header_index + 1)
+    for position, cell in enumerate(header):
+        heading = layout.recognise(cell) if cell else None
+        rival = (
+            positions.get(heading.key, position)
+            if heading and heading.exclusive and not heading.doubtful
+            else position
+        )
+        if rival != position and any(fold(text).isdecimal() for text in body.columns[position].values):
+            raise InputError(_same_thing(header[rival], cell, row=header_index + 1))
     ignored = [
         header[position].strip() or f"#{position + 1}"
         for position, column in enumerate(body.columns)
@@ -161,19 +187,25 @@ def _table(file: str, sheet: Sheet, header_index: int, layout: Layout, notes: li
 
 
 def _column_positions(header: Sequence[str], layout: Layout, *, row: int) -> dict[str, int]:
+    found = {at: heading for at, cell in enumerate(header) if cell and (heading := layout.recognise(cell))}
+    trust_doubtful = 2 * sum(h.doubtful for h in found.values()) >= sum(h.exclusive for h in found.values())
     claims: dict[str, list[tuple[int, int]]] = {}
-    for position, cell in enumerate(header):
-        if cell and (heading := layout.recognise(cell)):
+    for position, heading in found.items():
+        if trust_doubtful or not heading.doubtful:
             claims.setdefault(heading.key, []).append((heading.rank, position))
     for (rank, first), *others in map(sorted, claims.values()):
         if others and others[0][0] == rank:
-            cause = Message(
-                'The columns "%(first)s" and "%(second)s" stand for the same thing. Keep one.',
-                first=header[first],
-                second=header[others[0][1]],
-            )
-            raise InputError(Problem(cause, row=row, column=header[others[0][1]]))
+            raise InputError(_same_thing(header[first], header[others[0][1]], row=row))
     return {key: min(claim)[1] for key, claim in claims.items()}
+
+
+def _same_thing(first: str, second: str, *, row: int) -> Problem:
+    cause = Message(
+        'The columns "%(first)s" and "%(second)s" stand for the same thing. Keep one.',
+        first=first,
+        second=second,
+    )
+    return Problem(cause, row=row, column=second)
 
 
 def _records(
@@ -198,13 +230,17 @@ def _records(
         for position, cell in zip(unseen[filled & worded], cells[filled & worded], strict=True):
             text = fold(cell)
             remark = cell in titles or text.startswith(("#", "※")) or text == "以上"
-            if _TOTAL.fullmatch(text) or (remark and sum(map(bool, body.row(position))) == 1):
+            if _SUMMARY_OR_EXAMPLE.fullmatch(text.strip("()【】:")) or (
+                remark and sum(map(bool, body.row(position))) == 1
+            ):
                 keep[position] = False
                 passed_over.append(int(rows[position]))
         unseen = unseen[~filled]
     if passed_over:
         numbers = ", ".join(map(str, sorted(passed_over)))
-        notes.append(Message("Rows of totals, titles or comments not used: %(rows)s.", rows=numbers))
+        notes.append(
+            Message("Rows of totals, examples, titles or comments not used: %(rows)s.", rows=numbers)
+        )
     return keep
 
 

@@ -17,6 +17,7 @@ from intensity.formats.source import Source
 _OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
 _MOST_CELLS = 100_000_000
 _ERROR_CELL = re.compile(rb"""\st=["']e["']""")
+_UNCALCULATED_CELL = re.compile(rb"""<c (?![^>]*t="str")[^>]*><f>[^<]*</f>(<v ?/>|<v></v>)?</c>""")
 _FAR_CELL = re.compile(rb"""<c r="(?:[A-Z]{3}\d+|[A-Z]+\d{7})"[^>/]*>""")
 
 
@@ -39,6 +40,10 @@ def is_workbook(source: Source) -> bool:
 
 def read_worksheets(source: Source) -> list[Worksheet]:
     parts = [part.data for part in source.unzip() if "/worksheets/" in part.name] if source.is_zip else []
+    if any(_UNCALCULATED_CELL.search(part) for part in parts if b"</f>" in part):
+        raise InputError(
+            Message("The workbook's formulas have no results yet. Open it in Excel and save it again.")
+        )
     # calamine reads #N/A as an empty cell, and allocates every cell up to the furthest one.
     needs_care = any(_ERROR_CELL.search(part) or _FAR_CELL.search(part) for part in parts)
     try:

@@ -106,7 +106,11 @@ def _provenance(node: Node) -> dict[str, Any]:
 def _recognise(cell: str) -> Heading | None:
     if heading_key(cell) in _ITEM_HEADINGS:
         return Heading("item")
-    return Heading(choice[1]) if (choice := _CHOICE_HEADING.fullmatch(fold(cell))) else None
+    return (
+        Heading(choice[1])
+        if (choice := _CHOICE_HEADING.fullmatch(fold(cell).partition("(")[0].strip()))
+        else None
+    )
 
 
 def _is_header(cells: Mapping[str, str]) -> bool:

@@ -20,7 +20,7 @@ from intensity.spatial import District
 __all__ = ["DistrictFile", "read_districts", "sources_at"]
 
 _BOUNDARY_FILES = (*_shapefile.PARTS, ".geojson", ".json", ".zip")
-_LIST_FILES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+_TABLE_FILES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 _WORKBOOK_PARTS = (b"[Content_Types].xml", b"mimetypeapplication/vnd.oasis")
 _DEEPEST_ARCHIVE = 2
 
@@ -48,11 +48,13 @@ def read_districts(sources: Iterable[Source]) -> DistrictFile:
     """Read every source. Pieces with one code become one district, and water is left out."""
     sources = list(sources)
     notes: list[Message] = []
-    relevant = _relevant([source.name for source in sources]) if len(sources) > 1 else []
-    if relevant and len(relevant) < len(sources):
-        others = [source.name for source in sources if source.name not in relevant]
+    # A browser sends a chosen folder as loose files, with its read-me and index files.
+    others = [
+        source.name for source in sources if _suffix(source.name) not in (*_BOUNDARY_FILES, *_TABLE_FILES)
+    ]
+    if 0 < len(others) < len(sources):
         notes.append(Message("Files not read: %(names)s.", names=", ".join(others)))
-        sources = [source for source in sources if source.name in relevant]
+        sources = [source for source in sources if source.name not in others]
     pieces: list[Piece] = []
     shapefiles: dict[str, dict[str, Source]] = {}
     for source in _unpacked(sources, depth=0):
@@ -82,8 +84,8 @@ def _suffix(name: str) -> str:
 def _relevant(names: list[str]) -> list[str]:
     """In a folder or archive, a text file beside boundaries is their read-me, not a list of districts."""
     names = [n for n in names if "__MACOSX" not in n and not Path(n).name.startswith((".", "~$"))]
-    boundaries = [name for name in names if _suffix(name) in _BOUNDARY_FILES]
-    return boundaries or [name for name in names if _suffix(name) in _LIST_FILES]
+    kinds = ([n for n in names if _suffix(n) in kind] for kind in (_BOUNDARY_FILES, _TABLE_FILES, (".txt",)))
+    return next(filter(None, kinds), [])
 
 
 def _unpacked(sources: list[Source], depth: int) -> Iterator[Source]:
@@ -115,7 +117,8 @@ def _merged(pieces: list[District]) -> list[District]:
         by_code.setdefault(piece.code, []).append(piece)
     districts = []
     for code, group in by_code.items():
-        names = list(dict.fromkeys(piece.name for piece in group if piece.name != code))
+        towns = {piece.municipality for piece in group} - {""}
+        names = list(dict.fromkeys(p.label if len(towns) > 1 else p.name for p in group if p.name != code))
         boundaries = [piece.boundary for piece in group if piece.boundary is not None]
         # Census files merge a few small towns under one code; in a list, it is a slip.
         if len(names) > 1 and not (boundaries and len(code) >= 9 and code.isdecimal()):
@@ -127,12 +130,14 @@ def _merged(pieces: list[District]) -> list[District]:
                     second=names[1],
                 )
             )
+        # A list given beside the boundaries repeats their counts.
+        counted = [piece for piece in group if piece.boundary and piece.population is not None] or group
         main = max(group, key=lambda piece: (piece.name != code, piece.population or 0))
         districts.append(
             replace(
                 main,
-                population=_total(piece.population for piece in group),
-                households=_total(piece.households for piece in group),
+                population=_total(piece.population for piece in counted),
+                households=_total(piece.households for piece in counted),
                 boundary=shapely.union_all(boundaries)
                 if len(boundaries) > 1
                 else next(iter(boundaries), None),

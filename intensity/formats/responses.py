@@ -11,22 +11,23 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from intensity._text import LONGEST_TEXT, means_no_answer
+from intensity._text import LONGEST_TEXT, fold, means_no_answer
 from intensity.errors import InputError, Message, Problem
 from intensity.formats import _cells as cells
 from intensity.formats._cells import Faults, read_column
 from intensity.formats._response_layout import response_layout
+from intensity.formats._response_places import read_addresses, read_district, read_points
 from intensity.formats._table import Table, read_tables
 from intensity.formats.source import Source
 from intensity.questionnaire import Answers, Kind, Questionnaire, read_choice
-from intensity.spatial import DistrictIndex, check_point, in_japan
+from intensity.spatial import DistrictIndex
 
 __all__ = ["FORMAT_VERSION", "ResponseFile", "read_responses"]
 
 FORMAT_VERSION = 1
 LONGEST_ID = 100
-LONGEST_ADDRESS = 200
 
+_MAYBE_BLANK_ID = re.compile(r"\n(?:[-_./]|[A-Za-z/.]+\n)")
 _JST = timezone(timedelta(hours=9))
 _PLAIN_IDS = re.compile(r"[A-Za-z0-9_.:/\-\n]*")
 
@@ -90,11 +91,15 @@ def read_responses(
     """
     tables, notes = read_tables(source, response_layout(questionnaire), encoding=encoding)
     parts, faults = [], []
+    subheadings: list[int] = []
     start = 0
     for table in tables:
         found: Faults = []
         parts.append(_read_table(table, questionnaire, districts, found, notes))
         found = [fault for fault in found if fault[0] not in table.broken]
+        if _has_subheadings(table, questionnaire, found):
+            found = [fault for fault in found if fault[0]]
+            subheadings.append(start)
         found += [(position, table.problem(position, cause)) for position, cause in table.broken.items()]
         faults += [(start + position, problem) for position, problem in found]
         start += len(table.rows)
@@ -109,6 +114,7 @@ def read_responses(
     text_columns = [q.column for q in questionnaire.questions if q.kind is Kind.TEXT]
     for name in ("ids", "districts", "addresses", *text_columns):
         good[~good] = arrays[name][~good] != ""
+    good[subheadings] = False
     bad = [position for position, _ in faults]
     if len(empty := np.setdiff1d(np.flatnonzero(~good), bad)):
         numbers = ", ".join(map(str, arrays["rows"][empty[:50]]))
@@ -132,21 +138,34 @@ def _read_table(
         return read_column(table, key, read, faults, blank="", dtype=object)
 
     _check_format_version(table)
-    latitude, longitude = _read_points(table, faults)
+    latitude, longitude = read_points(table, faults)
     arrays: dict[str, Any] = {
         "sheets": np.broadcast_to(np.array(table.sheet, dtype=object), len(table.rows)),
         "rows": table.rows,
         "ids": _read_ids(table, faults),
-        "districts": read_texts("district", partial(_read_district, districts=districts, notes=notes)),
+        "districts": read_texts("district", partial(read_district, districts=districts, notes=notes)),
         "latitude": latitude,
         "longitude": longitude,
-        "addresses": read_texts("address", _read_address),
+        "addresses": read_addresses(table, faults),
         "submitted_at": read_column(table, "submitted_at", _read_time, faults, blank=None, dtype=object),
     }
     by_question = [
         read_column(table, question.column, partial(read_choice, question), faults, blank=0, dtype=np.uint8)
         for question in questionnaire.choice_questions
     ]
+    for question in questionnaire.choice_questions:
+        wordings = {
+            fold(text): n for n, c in enumerate(question.choices, 1) for text in (c.text.ja, c.text.en)
+        }
+        if question.column in table.columns and any(
+            t.isdecimal() and t != str(n) for t, n in wordings.items()
+        ):
+            notes.append(
+                Message(
+                    "Numbers under question %(question)s were read as choice numbers, not as wording.",
+                    question=question.id,
+                )
+            )
     arrays["choices"] = np.array(by_question).T
     for question in questionnaire.questions:
         if question.kind is Kind.TEXT:
@@ -154,12 +173,25 @@ def _read_table(
     return arrays
 
 
+def _has_subheadings(table: Table, questionnaire: Questionnaire, faults: Faults) -> bool:
+    """Whether the first row has words under every question, none of them an answer, and no id."""
+    columns = [table.columns[q.column] for q in questionnaire.choice_questions if q.column in table.columns]
+    refused = {problem.column for position, problem in faults if position == 0}
+    if (
+        len(columns) < 2
+        or not refused
+        or ("id" in table.columns and re.search(r"\d", table.columns["id"].cell(0)))
+    ):
+        return False
+    return all(c.heading in refused and not c.cell(0).strip()[:1].isdigit() for c in columns)
+
+
 def _check_format_version(table: Table) -> None:
     newer: Faults = []
 
     def check(text: str) -> int:
-        if text.strip().isdecimal() and int(text) > FORMAT_VERSION:
-            raise InputError(Message("Format version %(found)s needs a newer Yuremap.", found=text))
+        if text.strip().isdecimal() and float(text) > FORMAT_VERSION:
+            raise InputError(Message("Format version %(found)s needs a newer Yuremap.", found=text[:20]))
         return 0
 
     read_column(table, "format_version", check, newer, blank=0, dtype=np.uint8)
@@ -172,31 +204,17 @@ def _read_ids(table: Table, faults: Faults) -> NDArray[np.object_]:
         # A million plain ids are checked in one pass, not one by one.
         joined = "\n".join(column.values)
         plain = _PLAIN_IDS.fullmatch(joined) and joined.count("\n") == len(column.values) - 1
-        if plain and "\n-" not in f"\n{joined}" and max(map(len, column.values)) <= LONGEST_ID:
+        if (
+            plain
+            and not _MAYBE_BLANK_ID.search(f"\n{joined}\n")
+            and max(map(len, column.values)) <= LONGEST_ID
+        ):
             return np.asarray(column.values[column.codes])
     return read_column(table, "id", _read_id, faults, blank="", dtype=object)
 
 
 def _read_id(text: str) -> str:
-    return cells.read_text(text, LONGEST_ID) if text.strip(" -－") else ""
-
-
-def _read_address(text: str) -> str:
-    return "" if means_no_answer(text) else cells.read_text(text, LONGEST_ADDRESS)
-
-
-def _read_district(text: str, *, districts: DistrictIndex | None, notes: list[Message]) -> str:
-    code = cells.read_code(text)
-    if code and districts is not None:
-        district = districts.by_code(code) or districts.by_address(code)
-        if district is None:
-            raise InputError(Message('"%(value)s" is not one of the districts.', value=code))
-        return district.code
-    restored = cells.restore_leading_zero(code)
-    note = Message("District codes of 8 or 10 digits were given back their leading zero.")
-    if restored != code and all(earlier.template != note.template for earlier in notes):
-        notes.append(note)
-    return restored
+    return cells.read_text(text, LONGEST_ID) if not means_no_answer(text) else ""
 
 
 def _read_time(text: str) -> datetime | None:
@@ -206,32 +224,6 @@ def _read_time(text: str) -> datetime | None:
     except ValueError:
         return None
     return time.replace(tzinfo=time.tzinfo or _JST) if 1900 < time.year < 3000 else None
-
-
-def _read_points(table: Table, faults: Faults) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    unreadable: Faults = []
-    latitude, longitude = (_read_degrees(table, key, unreadable) for key in ("latitude", "longitude"))
-    suspect = ~in_japan(latitude, longitude) & ~(np.isnan(latitude) & np.isnan(longitude))
-    suspect[[position for position, _ in unreadable]] = False
-    faults += unreadable
-    for position in np.flatnonzero(suspect).tolist():
-        try:
-            check_point(
-                *(None if np.isnan(axis[position]) else axis[position] for axis in (latitude, longitude))
-            )
-        except InputError as error:
-            faults += [(position, table.problem(position, p.cause, p.field)) for p in error.problems]
-    return latitude, longitude
-
-
-def _read_degrees(table: Table, key: str, faults: Faults) -> NDArray[np.float64]:
-    if column := table.columns.get(key):
-        try:
-            numbers = np.where(column.values == "", np.nan, column.values).astype(float)
-            return np.asarray(numbers[column.codes])
-        except ValueError:
-            pass
-    return read_column(table, key, cells.read_degrees, faults, blank=np.nan, dtype=float)
 
 
 def _repeated_ids(tables: list[Table], arrays: dict[str, Any]) -> Faults:

@@ -88,11 +88,18 @@ class CoefficientSet:
             for number, choice in enumerate(question.choices, 1)
             if choice.meaning is Meaning.ORDINARY and (number > len(row) or row[number - 1] is None)
         ]
+        # A question with a choice such as "did not look" was written to be scored.
+        missing += [
+            question.id
+            for question in questionnaire.choice_questions
+            if question.id not in self.items
+            and any(c.meaning is not Meaning.ORDINARY for c in question.choices)
+        ]
         if not missing:
             return []
         return [
             Message(
-                "These choices have no coefficient in %(coefficients)s and do not count: %(choices)s.",
+                "These questions or choices have no coefficient in %(coefficients)s and do not count: %(choices)s.",
                 coefficients=self.reference,
                 choices=", ".join(missing),
             )

@@ -18,6 +18,7 @@ _AREA_PART = re.compile(r"北海道|東京都|京都府|大阪府|^.{2,3}県|.+?
 _PREFECTURE = re.compile(r"北海道|東京都|京都府|大阪府|.{2,3}県")
 _COUNTY = re.compile(r".{1,4}郡")
 _LEADING_NUMBER = re.compile(r"(\d+)(-\d+)?(-\d+)?(.*)", re.DOTALL)
+_SEVERAL_BLOCKS = re.compile(r"[\d一二三四五六七八九](丁目)?([・、,~〜かやと/]|又は|または)\d+丁")
 _SUBDIVISION = "字"
 
 
@@ -45,7 +46,8 @@ class AddressMatcher:
         self._towns: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
         for position, (area, name) in enumerate(areas_and_names):
             key = search_key(name)
-            for spelling in {key, _NOTE_IN_BRACKETS.sub("", key)} - {""}:
+            as_block = re.sub(r"(?<=\D)\d{1,2}$", r"\g<0>丁目", key)
+            for spelling in {key, as_block, _NOTE_IN_BRACKETS.sub("", key)} - {""}:
                 self._towns[area][spelling].append(position)
         self._area_parts = {
             area: [part for word in area.split() for part in _AREA_PART.findall(normalise(word))]
@@ -61,6 +63,8 @@ class AddressMatcher:
     def candidates(self, address: str) -> list[int]:
         """Positions of the districts that the address can mean. Exactly one is a match."""
         text = normalise(address)
+        if _SEVERAL_BLOCKS.search(text):
+            return []
         found: set[int] = set()
         for area, parts in self._area_parts.items():
             for rest in set(_after_area(text, parts)):
@@ -69,19 +73,23 @@ class AddressMatcher:
 
     def _in_area(self, area: str, text: str) -> list[int]:
         towns = self._towns[area]
+        longer: list[int] = []
         for end in range(len(text), 0, -1):
             name, rest = text[:end].replace(_SUBDIVISION, "").casefold(), text[end:]
-            if name[-1:].isdigit() and rest[:1].isdigit():
+            if name[-1:].isdigit() and rest:
                 continue
             whole_town = towns.get(name, [])
             if whole_town and (not rest or name.endswith("丁目") or rest[0] == _SUBDIVISION):
-                return whole_town
+                # 字東山の上団地 may or may not be in the district 字東山ノ上.
+                return whole_town + longer
             number = _LEADING_NUMBER.fullmatch(rest)
             has_blocks = (area, name) in self._towns_with_blocks
+            longer += [] if number else whole_town
             if not number or not (whole_town or has_blocks):
                 continue
             first, _, third, tail = number.groups()
-            if tail.startswith(("条", "線", "番町", "番丁")) and not number[2]:
+            # 3条 and 2F are not a block or a lot.
+            if tail and not number[2] and not re.match(r"丁|番(?![町丁])|号", tail):
                 return []
             if not has_blocks or (tail.startswith("番") and not number[2]):
                 return whole_town

@@ -9,7 +9,7 @@ from django.db import IntegrityError, transaction
 
 from intensity._text import clean_text
 from intensity.errors import InputError, Message, Problem, located
-from intensity.formats.responses import LONGEST_ADDRESS
+from intensity.formats._response_places import LONGEST_ADDRESS
 from intensity.questionnaire import Answers, check_answers
 from intensity.spatial import check_point
 from surveys.collect.rate_limit import count_submission

@@ -63,6 +63,10 @@ def test_an_address_that_names_one_district_finds_it(address, code):
         "北町1-2",  # block 1, or lot 1
         "北町9丁目",
         "平山",
+        "中区本町1・2丁目",
+        "中区本町1丁目か2丁目",
+        "中区本町 2F",
+        "川辺字奥山団地",
         "大阪府別の市中区本町2丁目",
         "大阪府緑ヶ丘",
         "南区緑ヶ丘",

@@ -2,8 +2,8 @@
 
 import sys
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,8 @@ from intensity.spatial import DistrictIndex, mesh_codes
 from yuremap import bundled
 from yuremap.cli._messages import report_problems, say
 from yuremap.cli._output import print_rows
+
+Definition = TypeVar("Definition", Questionnaire, CoefficientSet)
 
 
 @dataclass(frozen=True)
@@ -62,16 +64,22 @@ def run(options: ScoreOptions) -> None:
 
 
 def _instrument(options: ScoreOptions) -> tuple[Questionnaire, CoefficientSet]:
-    questionnaire = bundled.standard_questionnaire()
-    if options.questionnaire:
-        questionnaire = read_questionnaire(Source.from_path(options.questionnaire))
-    coefficients = bundled.kobe_coefficients()
-    if options.coefficients:
-        coefficients = read_coefficients(Source.from_path(options.coefficients))
+    questionnaire = _own(options.questionnaire, read_questionnaire, bundled.standard_questionnaire())
+    coefficients = _own(options.coefficients, read_coefficients, bundled.kobe_coefficients())
     with located(file=options.coefficients or "--coefficients"):
         coefficients.check_fits(questionnaire)
     say(*coefficients.gaps(questionnaire))
     return questionnaire, coefficients
+
+
+def _own(path: str | None, read: Callable[[Source], Definition], default: Definition) -> Definition:
+    if not path:
+        return default
+    own = read(Source.from_path(path))
+    # Results must not carry the bundled file's name when an edited copy made them.
+    return (
+        replace(own, id=f"{own.id}-edited") if own.reference == default.reference and own != default else own
+    )
 
 
 def _districts(paths: Sequence[str]) -> DistrictIndex | None:
@@ -79,7 +87,9 @@ def _districts(paths: Sequence[str]) -> DistrictIndex | None:
         return None
     from intensity.formats.districts import read_districts, sources_at
 
-    return DistrictIndex(read_districts(source for path in paths for source in sources_at(path)).districts)
+    file = read_districts(source for path in paths for source in sources_at(path))
+    say(*file.notes)
+    return DistrictIndex(file.districts)
 
 
 def _stop_at_bad_rows(file: ResponseFile, *, skip_invalid: bool) -> None:

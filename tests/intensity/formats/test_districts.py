@@ -125,6 +125,25 @@ def test_districts_without_codes_go_by_name():
     assert [d.code for d in read_districts([namesakes]).districts] == ["東区 本町", "西区 本町"]
 
 
+def test_lists_as_offices_keep_them():
+    def names(*sources):
+        return [district.name for district in read_districts(sources).districts]
+
+    assert names(source("町名,丁目,人口\n本町,1,12人\n本町,2,秘匿\n")) == ["本町1丁目", "本町2丁目"]
+    assert names(source("本町,\n地区,\n")) == names(workbook({"a": [["本町"], ["地区"]]})) == ["本町", "地区"]
+    numbered = [
+        features({"id": 0, "properties": {"name": name, "population": float("nan")}}) for name in "ab"
+    ]
+    assert names(*numbered, source("KEY_CODE,NAME,人口\n,,総数\n3,c,1\n")) == ["a", "b", "c"]
+
+
+@pytest.mark.parametrize(("encoding", "stale"), [("cp932", "UTF-8"), ("utf-8", "932")])
+@pytest.mark.parametrize("name", ["山田町下谷上字中一里山", "あ", "加"])
+def test_names_are_decoded_whatever_the_cpg_says(encoding, stale, name):
+    parts = shapefile_parts([({"KEY_CODE": "1", "S_NAME": name}, SQUARE)], encoding=encoding)
+    assert only(*parts, source(stale, "area.cpg")).name == name
+
+
 PARTS = shapefile_parts([(older(), SQUARE), (older("28101001002"), BESIDE)], epsg=2447)
 
 
@@ -141,12 +160,14 @@ PARTS = shapefile_parts([(older(), SQUARE), (older("28101001002"), BESIDE)], eps
         ([features({"id": 1, "geometry": {"type": "Point", "coordinates": [135, 35]}})], "not a Point"),
         ([features({"id": 1, "geometry": {"type": "Polygon", "coordinates": [[1]]}})], "malformed"),
         ([features({"id": 1, "geometry": mapping(shapely.box(34, 135, 35, 136))})], "swapped"),
+        ([source("市区町村,code,name\nA市,1,本町\nB市,1,本町\n")], "used for both"),
+        ([source("<html>\n<p>Not found</p>\n", "a.zip")], "No list"),
         ([features()], "No districts"),
         ([source('{"type": "Topology"}')], "FeatureCollection"),
         ([source("code,name\n1,本町\n1,緑ヶ丘\n")], "used for both"),
         ([source("code,name,households\n1,本町,多い\n")], "row 2, column households"),
     ],
-    ids=range(14),
+    ids=range(16),
 )
 def test_a_bad_file_names_its_fault(sources, message):
     with pytest.raises(InputError, match=message):

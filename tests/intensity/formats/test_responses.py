@@ -95,6 +95,33 @@ AS_SAVED = {
     "files joined with their marks": csv_text([HEADER, ROWS[0]]) + "\ufeff" + csv_text([HEADER, *ROWS[1:]]),
     "title repeated": csv_text([["調査 2026"], HEADER, ROWS[0], ["調査 2026"], HEADER, *ROWS[1:]]),
     "totals and comments": CLEAN + "合計,,,,4,5,10,10,4\n※ 入力済み\n以上,,,,,,,,\n",
+    "examples and statistics": csv_text(
+        [
+            HEADER,
+            ["記入例1", *ROWS[0][1:]],
+            *ROWS,
+            *([label, *ROWS[0][1:]] for label in ("最大", "本町 平均", "Mean")),
+        ]
+    ),
+    "labels under the header": csv_text(
+        [HEADER, ["", "", "", "", "感じたか", "電灯", "建物", "被害", "停電"], *ROWS]
+    ),
+    "columns that only look like questions": csv_text(
+        [
+            [*HEADER, "第2回", "3 学年", "Q18SQ1", "問20付問", "問21 備考"],
+            *([*row, 1, 2, 1, 1, 1] for row in ROWS),
+        ]
+    ),
+    "instructions": with_header(lambda q: f"問{q.id}（1つに○）"),
+    "marked as required": with_header(lambda q: f"{q.text.ja}（必須）"),
+    "R's names": with_header(lambda q: f"X{q.id}"),
+    "code book and summary": workbook(
+        {
+            "回答": [HEADER, *ROWS],
+            "設問": [["設問", "内容"], ["問1", "a"], ["問11", "b"]],
+            "集計": [HEADER[4:], [1] * 5],
+        }
+    ),
     "row of units": csv_text([HEADER, ["-"] * 9, *ROWS]),
     "question text in a second row": csv_text([HEADER, [""] * 4 + [q.text.ja for q in QUESTIONS], *ROWS]),
     "merged header cells": csv_text([[*HEADER[:4], "回答", "", "", "", ""], [""] * 4 + HEADER[4:], *ROWS]),
@@ -154,6 +181,7 @@ def test_reads_as_the_clean_file(name):
         ("latitude", "inf", "outside Japan"),
         ("longitude", "14.1", "outside Japan"),
         ("district", "1.999E+09", "shortened"),
+        ("district", "〃", "in full"),
         ("id", "A1", "already used in row 2"),
         ("id", " A1 ", "repeated"),
         ("id", "x" * 101, "101 characters"),
@@ -206,6 +234,10 @@ def test_a_row_whose_cells_slipped_is_bad(text, row):
         (csv_text(ROWS), "No header"),
         ("1,2,3,4\n4,3,2,1\n", "No header"),
         ("id,q16,問16\na,1,2\n", "row 1, column 問16: .* same thing"),
+        ("id,問16 建物,問16\na,7,\n", "same thing"),
+        ("緯度(日本測地系),経度,q16\n35,135,1\n", "Tokyo datum"),
+        ("緯度,緯度分,経度,経度分,q16\n34,41,135,11,1\n", "separate columns"),
+        (workbook({"a": [["id", "q16"], ["a", "=3+4"]]}).data, "formulas"),
         ("id,q16,q17\na,1,2\nid,q17,q16\nb,3,4\n", "row 3: A second header"),
         (csv_text([ROWS[0], HEADER, ROWS[1]]), "row 1: .* above the header"),
         ('id,q16,q35\na,1,x\nb,2,"never closed\nc,3,y\n', "row 3: A quotation mark"),
@@ -214,11 +246,25 @@ def test_a_row_whose_cells_slipped_is_bad(text, row):
         (workbook({"a": [HEADER]}).data[:900], "damaged"),
         (IN_JAPANESE.encode() + b"\xe3\x81", "row 7: The text is not valid utf-8"),
     ],
-    ids=range(13),
+    ids=range(17),
 )
 def test_a_file_that_cannot_be_trusted_is_refused(given, message):
     with pytest.raises(InputError, match=f"^sheet.csv.*{message}"):
         read(given)
+
+
+@pytest.mark.parametrize("text", ["id,q16,q35\na,2,3,\nb,2,3,\nc,4,\n", "q16,q35\n1,3,\n2,3,\n"])
+def test_neighbouring_rows_that_slipped_alike_are_bad_too(text):
+    assert [problem.row for problem in read(text).problems] == [2, 3]
+
+
+def test_an_address_is_joined_from_its_columns_and_yields_to_the_place_question():
+    text = "id,市区町村,町名,丁目,問4,q16\nNA,隣市,本町,3,,1\nNA,,本町,,駅前,1\n,隣市,隣市本町1丁目,1,2,1\n"
+    file = read(text)
+    assert (file.addresses.tolist(), file.ids.tolist()) == (
+        ["隣市本町3丁目", "駅前", "隣市本町1丁目"],
+        [""] * 3,
+    )
 
 
 def test_what_is_passed_over_is_said():
