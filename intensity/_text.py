@@ -14,6 +14,7 @@ _NO_ANSWER = re.compile(
 )
 # Invisible marks go, and the two wave dashes that encodings confuse become one.
 _FOLDED = {0xFEFF: None, 0x200B: None, ord("〜"): "~"}
+_FORMULA = re.compile(r"'*[=+\-@\t\r\n＝＋－＠]")
 _UNSTORABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufeff\ufffe\uffff]")
 
 
@@ -36,3 +37,12 @@ def clean_text(text: str, longest: int = LONGEST_TEXT) -> str:
             )
         )
     return text
+
+
+def make_inert(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def undo_inert(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text

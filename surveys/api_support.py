@@ -1,11 +1,18 @@
-"""How the API negotiates content and pages lists."""
+"""How the API reads bodies, negotiates content and pages lists."""
 
 from collections.abc import Iterable
+from typing import IO, Any
 
+from django.conf import settings
+from django.core.exceptions import RequestDataTooBig
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.pagination import LimitOffsetPagination
+from rest_framework.parsers import BaseParser
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
+
+from intensity.formats._json import load_json
+from intensity.formats.source import Source
 
 
 class AnyAccept(DefaultContentNegotiation):
@@ -21,3 +28,15 @@ class AnyAccept(DefaultContentNegotiation):
 class Pages(LimitOffsetPagination):
     default_limit = 100
     max_limit = 5000
+
+
+class StrictJsonParser(BaseParser):
+    """Read as files are: a key given twice, which may be a double mark, is an error."""
+
+    media_type = "application/json"
+
+    def parse(self, stream: IO[Any], media_type: str | None = None, parser_context: Any = None) -> Any:
+        body = stream.read(settings.DATA_UPLOAD_MAX_MEMORY_SIZE + 1)
+        if len(body) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
+            raise RequestDataTooBig
+        return load_json(Source("", body))

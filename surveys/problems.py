@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from django.core.exceptions import RequestDataTooBig
 from django.core.files.uploadedfile import UploadedFile
 from django.forms import BaseForm
 from django.utils.translation import gettext
@@ -45,8 +46,8 @@ def by_field(problems: Iterable[Problem]) -> dict[str, Any]:
 def api_exception_handler(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, InputError):
         error = exceptions.ValidationError(by_field(error.problems))
-    elif isinstance(error, RecursionError):
-        error = exceptions.ParseError(gettext("The JSON is nested too deeply or holds too long a number."))
+    elif isinstance(error, RequestDataTooBig):
+        return Response({"detail": gettext("The request is too large.")}, status=413)
     return views.exception_handler(error, context)
 
 

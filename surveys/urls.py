@@ -78,6 +78,7 @@ _api_survey = [
     path("imports/", transfer_api.Imports.as_view(), name="imports"),
     path("imports/<int:pk>/", transfer_api.ImportDetail.as_view(), name="import"),
     path("imports/<int:pk>/commit/", transfer_api.ImportCommit.as_view(), name="import-commit"),
+    path("imports/<int:pk>/undo/", transfer_api.ImportUndo.as_view(), name="import-undo"),
     path(_EXPORT, transfer_api.Export.as_view(), name="export"),
 ]
 

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from django.conf import settings
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponsePermanentRedirect
 from django.http.response import HttpResponseBase
+from django.middleware.common import CommonMiddleware
 from django.middleware.locale import LocaleMiddleware
 
 _POLICY = (
@@ -22,6 +23,16 @@ def content_security_policy(
         return response
 
     return middleware
+
+
+class _RedirectKeepingMethod(HttpResponsePermanentRedirect):
+    status_code = 308
+
+
+class SlashMiddleware(CommonMiddleware):
+    """After a 301, clients repeat a POST as a GET, whose 200 would pass for "stored"."""
+
+    response_redirect_class = _RedirectKeepingMethod
 
 
 class LanguageMiddleware(LocaleMiddleware):

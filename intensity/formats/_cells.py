@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from intensity._text import clean_text, fold, means_no_answer
+from intensity._text import clean_text, fold, means_no_answer, undo_inert
 from intensity.errors import InputError, Message, Problem
 from intensity.formats._table import Heading, Table
 
@@ -24,7 +24,6 @@ _SHORTENED_CODE = re.compile(r"\d(?:[.,](\d+))?e\+?(\d{1,2})")
 _DEGREES = re.compile(
     r"(?:北緯|東経|[ne])?\s*([\d.,]+)\s*(?:[°度]\s*(?:([\d.]+)\s*['′分]\s*(?:([\d.]+)\s*(?:\"|′′|秒))?)?)?\s*[ne]?"
 )
-_FORMULA = re.compile(r"'*[=+\-@\t\r\n＝＋－＠]")
 _UNIT_OR_NOTE = re.compile(r"[(\[].*[)\]]$")
 # A prefecture from 01 to 09, a municipality, and the 4 or 6 digits of a district.
 _CODE_SHORT_OF_A_ZERO = re.compile(r"[1-9][1-9]\d\d(\d{4}|\d{6})")
@@ -131,11 +130,4 @@ def restore_leading_zero(code: str) -> str:
 
 def read_text(text: str, longest: int) -> str:
     """Free text, without the apostrophe that `make_inert` put before it."""
-    if text.startswith("'") and _FORMULA.match(text):
-        text = text[1:]
-    return clean_text(text, longest)
-
-
-def make_inert(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    return f"'{text}" if _FORMULA.match(text) else text
+    return clean_text(undo_inert(text), longest)

@@ -10,14 +10,15 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from intensity._arrays import factorize
 from intensity.formats._sheet import Column
 
 _NEWLINE, _QUOTE = b'\n"'
 _LONGEST_FIXED_CELL = 48
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 _BLOCK_BYTES = 2**20
 
 
@@ -110,27 +111,29 @@ def _column(pieces: tuple[NDArray[Any], ...]) -> Column:
         return Column(wide.astype(object), codes)
     texts = b"\x00".join(distinct.tolist()).decode().split("\x00")
     unquoted = [text[1:-1].replace('""', '"') if text.startswith('"') else text for text in texts]
-    merged, values = pd.factorize(np.array(unquoted, dtype=object))
+    merged, values = factorize(np.array(unquoted, dtype=object))
     return Column(values, merged[codes])
 
 
 def _factorize(cells: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     """Each cell's code, and the distinct cells."""
     if cells.dtype == object:
-        return pd.factorize(cells)
+        return factorize(cells)
     if cells.itemsize == 1:
         raw = cells.tobytes()
         present = np.array([code in raw for code in range(128)] + [False] * 128)
         recoded = raw.translate((present.cumsum() - 1).astype(np.uint8).tobytes())
         return np.frombuffer(recoded, dtype=np.uint8), np.flatnonzero(present).astype(np.uint8).view("S1")
     words = cells.view(np.uint64).reshape(len(cells), -1)
-    codes, distinct = pd.factorize(words[:, 0])
+    mixed = words[:, 0]
     for word in words.T[1:]:
-        if len(distinct) < len(cells):
-            more, others = pd.factorize(word)
-            codes, distinct = pd.factorize(codes * len(others) + more)
+        mixed = (mixed ^ mixed >> 29) * _MIXER + word
+    codes, distinct = factorize(mixed)
     if len(distinct) == len(cells):
         return codes, cells
     example = np.empty(len(distinct), dtype=np.int64)
     example[codes] = np.arange(len(cells))
+    if (words[example].take(codes, axis=0) != words).any():
+        # Two different cells mixed to one number.
+        return factorize(cells.astype(object))
     return codes, cells[example]

@@ -103,7 +103,7 @@ def _judge_widths(split: Split, *, ends_in_newline: bool) -> Body:
     run = np.cumsum(np.diff(counts, prepend=0) != 0)
     short = (counts < width) & (np.bincount(run)[run] < _EXCEL_BLOCK_ROWS) & writes_empty_ends
     # A separator after every row is harmless, but R's unnamed row numbers shift every cell.
-    row_numbers = all(columns[0].cell(row).strip() == str(n) for n, row in enumerate(rows, 1))
+    row_numbers = all(columns[0].cell(row).strip() == str(n) for n, row in enumerate(rows.tolist(), 1))
     long = (counts > width) & (row_numbers or len(set(counts.tolist())) > 1)
     slipped = spilled[rows] | short | long
     if len(rows) and not ends_in_newline and counts[-1] != width and (counts != width).sum() == 1:

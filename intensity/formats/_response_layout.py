@@ -29,6 +29,8 @@ _FIXED = headings(
         "block": ["丁目"],
         "minutes": ["緯度分", "latitude_minutes", "lat_min", "分"],
         "submitted_at": ["submitted_at"],
+        "simulated": ["simulated"],
+        "questionnaire": ["questionnaire"],
         "format_version": ["format_version"],
     }
 )

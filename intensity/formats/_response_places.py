@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from intensity._text import fold, means_no_answer
+from intensity._text import clean_text, fold, means_no_answer
 from intensity.errors import InputError, Message, Problem
 from intensity.formats import _cells as cells
 from intensity.formats._cells import Faults, read_column
@@ -20,12 +20,14 @@ _OLD_DATUM = re.compile(r"日本測地系(?!\s*20)|旧測地系|tokyo")
 
 def read_addresses(table: Table, faults: Faults) -> NDArray[np.object_]:
     """The answer to the place question, or else the address, joined from its columns."""
+    if not {"address", "place"} & table.columns.keys():
+        return np.broadcast_to(np.array("", dtype=object), len(table.rows))
     keys = [
         key for key in ("prefecture", "city", "ward", "address", "block", "place") if key in table.columns
     ]
     parts = [read_column(table, key, _read_address, faults, blank="", dtype=object) for key in keys]
-    if keys in ([], ["address"]):
-        return parts[0] if parts else np.broadcast_to(np.array("", dtype=object), len(table.rows))
+    if keys == ["address"]:
+        return parts[0]
     return np.array(
         [_joined(dict(zip(keys, row, strict=True))) for row in zip(*parts, strict=True)], dtype=object
     )
@@ -33,7 +35,7 @@ def read_addresses(table: Table, faults: Faults) -> NDArray[np.object_]:
 
 def _joined(parts: dict[str, str]) -> str:
     # Where the person was outranks where they live. A bare number there is no place.
-    if (place := parts.get("place", "")) and not fold(place).isdecimal():
+    if (place := parts.get("place", "")) and not fold(place).isdecimal() and not means_no_answer(place):
         return place
     address = parts.get("address", "")
     if address and (block := parts.get("block", "")) and "丁目" not in address:
@@ -45,7 +47,13 @@ def _joined(parts: dict[str, str]) -> str:
 
 
 def _read_address(text: str) -> str:
-    return "" if means_no_answer(text) else cells.read_text(_without_ditto(text), LONGEST_ADDRESS)
+    return check_address(cells.read_text(text, LONGEST_ADDRESS))
+
+
+def check_address(text: str) -> str:
+    """An address as it is stored, from any channel. 不明 stays: someone wrote it, and staff can read it."""
+    text = _without_ditto(clean_text(text, LONGEST_ADDRESS))
+    return "" if means_no_answer(text) and text != "不明" else text
 
 
 def _without_ditto(text: str) -> str:

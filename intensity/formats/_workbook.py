@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 
 import numpy as np
-import pandas as pd
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from intensity._arrays import factorize
 from intensity.errors import InputError, Message
 from intensity.formats._sheet import HEAD_ROWS, Body, Column
 from intensity.formats.source import Source
@@ -86,13 +86,13 @@ def _column(cells: Sequence[object]) -> Column:
     if bool in set(map(type, cells)):
         # TRUE equals 1 in Python, and must not be merged with it.
         cells = [_as_text(cell) for cell in cells]
-    codes, values = pd.factorize(np.array(cells, dtype=object))
-    # An empty cell gets the code -1, which picks the last text. The number 1 and the text "1" merge.
-    merged, texts = pd.factorize(np.array([*map(_as_text, values), ""], dtype=object))
+    codes, values = factorize(np.array(cells, dtype=object))
+    # The number 1 and the text "1" merge.
+    merged, texts = factorize(np.array([*map(_as_text, values)], dtype=object))
     return Column(texts, merged[codes])
 
 
 def _as_text(cell: object) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    return "" if cell is None else str(cell)
+    return "" if cell is None or cell != cell else str(cell)

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import IO, Any
 
-from intensity.formats._cells import make_inert
+from intensity._text import make_inert
 
 Row = Sequence[object]
 

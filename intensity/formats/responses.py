@@ -8,9 +8,9 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
+from intensity._arrays import factorize
 from intensity._text import LONGEST_TEXT, fold, means_no_answer
 from intensity.errors import InputError, Message, Problem
 from intensity.formats import _cells as cells
@@ -37,7 +37,7 @@ class ResponseFile:
     """The good rows of a file as arrays, and the problems of the bad ones.
 
     `ids`, `districts` and `addresses` hold "" where a cell is blank. `choices` is the matrix that `score`
-    takes. `texts` holds the free-text answers by question id.
+    takes. `texts` holds the free-text answers by question id. `simulated` is an export's own mark.
     """
 
     file: str
@@ -52,6 +52,7 @@ class ResponseFile:
     submitted_at: NDArray[np.object_]
     choices: NDArray[np.uint8]
     texts: dict[str, NDArray[np.object_]]
+    simulated: bool = False
     problems: list[Problem] = field(default_factory=list)
     notes: list[Message] = field(default_factory=list)
 
@@ -124,7 +125,12 @@ def read_responses(
         arrays = {name: array[good] for name, array in arrays.items()}
     texts = {q.id: arrays.pop(q.column) for q in questionnaire.questions if q.kind is Kind.TEXT}
     problems = [problem for _, problem in faults]
-    return ResponseFile(source.name, questionnaire, **arrays, texts=texts, problems=problems, notes=notes)
+    simulated = any(
+        text.lower() in ("true", "1") for table in tables for text in _distinct(table, "simulated")
+    )
+    return ResponseFile(
+        source.name, questionnaire, **arrays, texts=texts, simulated=simulated, problems=problems, notes=notes
+    )
 
 
 def _read_table(
@@ -137,7 +143,7 @@ def _read_table(
     def read_texts(key: str, read: Callable[[str], object]) -> NDArray[np.object_]:
         return read_column(table, key, read, faults, blank="", dtype=object)
 
-    _check_format_version(table)
+    _check_export_marks(table, questionnaire)
     latitude, longitude = read_points(table, faults)
     arrays: dict[str, Any] = {
         "sheets": np.broadcast_to(np.array(table.sheet, dtype=object), len(table.rows)),
@@ -186,17 +192,26 @@ def _has_subheadings(table: Table, questionnaire: Questionnaire, faults: Faults)
     return all(c.heading in refused and not c.cell(0).strip()[:1].isdigit() for c in columns)
 
 
-def _check_format_version(table: Table) -> None:
-    newer: Faults = []
+def _distinct(table: Table, key: str) -> list[str]:
+    column = table.columns.get(key)
+    return [text.strip() for text in column.values[np.unique(column.codes)]] if column else []
 
-    def check(text: str) -> int:
-        if text.strip().isdecimal() and float(text) > FORMAT_VERSION:
-            raise InputError(Message("Format version %(found)s needs a newer Yuremap.", found=text[:20]))
-        return 0
 
-    read_column(table, "format_version", check, newer, blank=0, dtype=np.uint8)
-    if newer:
-        raise InputError(newer[0][1])
+def _check_export_marks(table: Table, questionnaire: Questionnaire) -> None:
+    """An export says what its numbers mean; under another questionnaire they would mean something else."""
+    for version in _distinct(table, "format_version"):
+        if version.isdecimal() and float(version) > FORMAT_VERSION:
+            cause = Message("Format version %(found)s needs a newer Yuremap.", found=version[:20])
+            raise InputError(Problem(cause, table.file, table.sheet, column="format_version"))
+    for reference in _distinct(table, "questionnaire"):
+        if re.fullmatch(r"\S+@\d+", reference) and reference != questionnaire.reference:
+            cause = Message(
+                "These are answers to %(found)s, not to %(expected)s. "
+                "If the two number their questions and choices alike, delete this column.",
+                found=reference,
+                expected=questionnaire.reference,
+            )
+            raise InputError(Problem(cause, table.file, table.sheet, column="questionnaire"))
 
 
 def _read_ids(table: Table, faults: Faults) -> NDArray[np.object_]:
@@ -232,10 +247,10 @@ def _repeated_ids(tables: list[Table], arrays: dict[str, Any]) -> Faults:
     column = tables[0].columns.get("id")
     # Ids that are still the file's own cells are known to differ when their codes do.
     as_read = len(tables) == 1 and column and (column.values[column.codes] == ids).all()
-    keys = column.codes if column and as_read else pd.factorize(ids)[0]
+    keys = column.codes if column and as_read else factorize(ids)[0]
     if np.bincount(keys[named]).max(initial=0) < 2:
         return []
-    repeats = named[pd.Series(keys[named]).duplicated().to_numpy()]
+    repeats = np.delete(named, np.unique(keys[named], return_index=True)[1])
     first = dict(zip(ids[::-1], range(len(ids) - 1, -1, -1), strict=True))
     by_sheet = {table.sheet: table for table in tables}
     faults = []

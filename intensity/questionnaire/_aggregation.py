@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from intensity._arrays import factorize
 from intensity.questionnaire._scoring import Scores
 from intensity.scale import classify
 
@@ -58,13 +59,11 @@ class AreaResults:
 
 def aggregate(scores: Scores, areas: ArrayLike, *, min_responses: int = 3) -> AreaResults:
     """Group responses by `areas`: district codes or mesh codes, with "" or 0 for a response in none."""
-    import pandas as pd
-
     keys = np.asarray(areas)
     if keys.shape != scores.intensity.shape:
         raise ValueError("areas must have one entry for each response")
-    group, names = pd.factorize(keys, use_na_sentinel=False)
-    real = ~pd.isna(names) & (names != (0 if names.dtype.kind in "iuf" else ""))
+    group, names = factorize(keys)
+    real = names.astype(bool) & (names == names)
 
     def total(weights: NDArray[Any]) -> NDArray[Any]:
         return np.asarray(np.bincount(group, weights=weights, minlength=len(names))[real])

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from numbers import Real
 
 import numpy as np
 from numpy.typing import NDArray
@@ -85,6 +86,8 @@ def _check_answer(question: Question | None, value: object) -> int | str:
         return clean_text(value)
     if isinstance(value, list) and len(value) > 1:
         value = ", ".join(map(str, value))
+    if not isinstance(value, str | Real):
+        raise InputError(Message("This must be a number."))
     return read_choice(question, str(value))
 
 

@@ -1,6 +1,6 @@
 """A coefficient set: what each choice is worth, and how their mean becomes a JMA intensity."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +11,9 @@ from intensity.errors import InputError, Message
 from intensity.questionnaire._form import Kind, Meaning, Questionnaire, Wording
 
 Row = tuple[float | None, ...]
+
+# The largest coefficient of the printed table stands for 7.96.
+_BEYOND_ANY_SHAKING = 9
 
 
 @dataclass(frozen=True)
@@ -79,14 +82,13 @@ class CoefficientSet:
         if causes:
             raise InputError(*causes)
 
-    def gaps(self, questionnaire: Questionnaire) -> list[Message]:
-        """Warn of ordinary choices of scored questions that this table leaves out of the score."""
+    def warnings(self, questionnaire: Questionnaire) -> list[Message]:
+        """Signs that this table was mistyped, cut short or made for another form."""
+        found = self.misalignments(questionnaire)
         missing = [
-            f"{question.id}-{number}"
-            for question in questionnaire.choice_questions
-            if (row := self.items.get(question.id))
-            for number, choice in enumerate(question.choices, 1)
-            if choice.meaning is Meaning.ORDINARY and (number > len(row) or row[number - 1] is None)
+            name
+            for name, meaning, value in self._choices(questionnaire)
+            if meaning is Meaning.ORDINARY and value is None
         ]
         # A question with a choice such as "did not look" was written to be scored.
         missing += [
@@ -95,12 +97,47 @@ class CoefficientSet:
             if question.id not in self.items
             and any(c.meaning is not Meaning.ORDINARY for c in question.choices)
         ]
-        if not missing:
-            return []
-        return [
-            Message(
-                "These questions or choices have no coefficient in %(coefficients)s and do not count: %(choices)s.",
-                coefficients=self.reference,
-                choices=", ".join(missing),
+        if missing:
+            found.append(
+                Message(
+                    "These questions or choices have no coefficient in %(coefficients)s "
+                    "and do not count: %(choices)s.",
+                    coefficients=self.reference,
+                    choices=", ".join(missing),
+                )
             )
+        largest = max(value for row in self.items.values() for value in row if value is not None)
+        if (intensity := float(self.conversion.to_intensity(largest))) > _BEYOND_ANY_SHAKING:
+            found.append(
+                Message(
+                    "The coefficient %(value)s stands for an intensity of %(intensity)s. Is it mistyped?",
+                    value=largest,
+                    intensity=f"{intensity:.1f}",
+                )
+            )
+        return found
+
+    def misalignments(self, questionnaire: Questionnaire) -> list[Message]:
+        """A coefficient on "did not look" means that the choices and the table's columns have slipped."""
+        scored = [
+            name
+            for name, meaning, value in self._choices(questionnaire)
+            if meaning is Meaning.NO_INFORMATION and value is not None
         ]
+        cause = Message(
+            "%(coefficients)s scores choices that say nothing about the shaking: %(choices)s. "
+            "Its columns may not match the questionnaire's choices.",
+            coefficients=self.reference,
+            choices=", ".join(scored),
+        )
+        return [cause] if scored else []
+
+    def _choices(self, questionnaire: Questionnaire) -> Iterator[tuple[str, Meaning, float | None]]:
+        for question in questionnaire.choice_questions:
+            if row := self.items.get(question.id):
+                for number, choice in enumerate(question.choices, 1):
+                    yield (
+                        f"{question.id}-{number}",
+                        choice.meaning,
+                        row[number - 1] if number <= len(row) else None,
+                    )

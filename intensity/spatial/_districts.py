@@ -37,12 +37,11 @@ class District:
 class Placement:
     """For each response, a position in `DistrictIndex.districts` (-1 for none) and what decided it.
 
-    `source` is "code", "point", "address" or empty. `unknown_code` marks a code that names no district.
+    `source` is "code", "point", "address" or empty.
     """
 
     position: NDArray[np.int64]
     source: NDArray[np.str_]
-    unknown_code: NDArray[np.bool_]
 
 
 class DistrictIndex:
@@ -80,9 +79,10 @@ class DistrictIndex:
     def place(
         self, *, codes: Sequence[str], latitude: ArrayLike, longitude: ArrayLike, addresses: Sequence[str]
     ) -> Placement:
-        """Find each response's district: by its code if it has one, else its point, else its address."""
+        """Find each response's district: by its code or name, else its point, else its address."""
         lat, lon = np.asarray(latitude, dtype=float), np.asarray(longitude, dtype=float)
         of_code = {code: self._position_of_code(code) for code in set(codes)}
+        of_code |= {name: self._position_of_address(name) for name, at in of_code.items() if at < 0}
         position = np.array([of_code[code] for code in codes], dtype=np.int64)
         has_code = np.array([bool(code) for code in codes], dtype=bool)
         by_point = ~has_code & ~np.isnan(lat)
@@ -93,7 +93,7 @@ class DistrictIndex:
         of_address = {text: self._position_of_address(text) for text in {addresses[row] for row in rows}}
         position[rows] = [of_address[addresses[row]] for row in rows]
         source = np.select([position < 0, has_code, by_address], ["", "code", "address"], "point")
-        return Placement(position, source, unknown_code=has_code & (position < 0))
+        return Placement(position, source)
 
     @cached_property
     def has_boundaries(self) -> bool:

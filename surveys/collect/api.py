@@ -7,7 +7,6 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
 from rest_framework import exceptions, serializers
-from rest_framework.parsers import JSONParser
 from rest_framework.request import Request
 from rest_framework.response import Response as ApiResponse
 from rest_framework.views import APIView
@@ -16,7 +15,7 @@ from intensity.questionnaire import Status
 from intensity.scale import CLASSES
 from surveys.access.clients import client_address
 from surveys.access.visibility import managed_survey, visible_survey
-from surveys.api_support import Pages
+from surveys.api_support import Pages, StrictJsonParser
 from surveys.collect.rate_limit import TooManySubmissions
 from surveys.collect.submitting import IdTaken, SurveyNotOpen, submit_response
 from surveys.models import Response, Score, Survey
@@ -113,7 +112,7 @@ def _scores(survey: Survey) -> QuerySet[Score]:
 
 class Responses(APIView):
     anonymous_methods = ("POST",)
-    parser_classes = [JSONParser]
+    parser_classes = [StrictJsonParser]
     pagination_class = Pages
 
     @extend_schema(

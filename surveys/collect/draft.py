@@ -16,6 +16,8 @@ from intensity.questionnaire import Kind, Questionnaire
 _COOKIE = "draft"
 _COOKIE_LIFE_S = 7 * 24 * 3600
 _LARGEST_COOKIE = 3800
+_LONGEST_SHORT_TEXT = 40
+_LOOK_UP_FIELDS = ("search", "list")
 _PLACE_FIELDS = ("district", "latitude", "longitude", "address")
 
 
@@ -30,7 +32,11 @@ class Draft:
 
     @classmethod
     def from_fields(cls, questionnaire: Questionnaire, fields: Mapping[str, str]) -> "Draft":
-        names = [*_PLACE_FIELDS, *(q.column for q in questionnaire.questions if q.kind is not Kind.PLACE)]
+        names = [
+            *_PLACE_FIELDS,
+            *_LOOK_UP_FIELDS,
+            *(q.column for q in questionnaire.questions if q.kind is not Kind.PLACE),
+        ]
         draft = cls(questionnaire, values={n: text for n in names if (text := fields.get(n, "").strip())})
         with suppress(ValueError):
             draft.id = UUID(fields.get("id", ""))
@@ -39,6 +45,9 @@ class Draft:
         if picked := fields.get("pick"):
             draft.values = {n: text for n, text in draft.values.items() if n not in _PLACE_FIELDS}
             draft.values["district"] = picked
+        elif "address" in draft.values:
+            # Choosing a district clears the town name, so this one was typed afterwards.
+            draft.values.pop("district", None)
         return draft
 
     @classmethod
@@ -49,14 +58,17 @@ class Draft:
             fields = {}
         return cls.from_fields(questionnaire, fields)
 
-    def keep_in(self, response: HttpResponse, path: str) -> None:
-        """For a browser without JavaScript. Long text stays out of the cookie, but is still in the page."""
+    def keep_in(self, response: HttpResponse, path: str) -> bool:
+        """For a browser without JavaScript. False if a long text had to stay out of the cookie."""
         fields = {"id": str(self.id), "step": str(self.step), **self.values}
-        for longest in (2000, 40):
-            kept = {name: text for name, text in fields.items() if len(text) <= longest}
+        for kept in (
+            fields,
+            {name: text for name, text in fields.items() if len(text) <= _LONGEST_SHORT_TEXT},
+        ):
             if len(value := signing.dumps(kept, salt=_COOKIE, compress=True)) <= _LARGEST_COOKIE:
                 response.set_cookie(_COOKIE, value, _COOKIE_LIFE_S, path=path, httponly=True, samesite="Lax")
-                return
+                return kept is fields
+        return False
 
     @staticmethod
     def forget(response: HttpResponse, path: str) -> None:
@@ -88,6 +100,4 @@ class Draft:
     @property
     def address(self) -> str:
         """A town name is only for those who could give nothing better."""
-        return (
-            "" if "district" in self.values or "latitude" in self.values else self.values.get("address", "")
-        )
+        return "" if "latitude" in self.values else self.values.get("address", "")

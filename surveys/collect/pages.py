@@ -100,7 +100,9 @@ def form_context(survey: Survey, draft: Draft, problems: Sequence[Problem] = ())
         "gazetteer": gazetteer,
         "offers_pin": gazetteer.index.has_boundaries or not gazetteer,
         "place_label": _place_label(draft, gazetteer),
-        "choices": district_choices(gazetteer),
+        "choices": district_choices(
+            gazetteer, query=draft.values.get("search", ""), list_number=draft.values.get("list", "")
+        ),
         "centre": map_centre(survey),
         "longest_text": LONGEST_TEXT,
     }

@@ -9,7 +9,7 @@ from django.db import IntegrityError, transaction
 
 from intensity._text import clean_text
 from intensity.errors import InputError, Message, Problem, located
-from intensity.formats._response_places import LONGEST_ADDRESS
+from intensity.formats._response_places import check_address
 from intensity.questionnaire import Answers, check_answers
 from intensity.spatial import check_point
 from surveys.collect.rate_limit import count_submission
@@ -99,7 +99,7 @@ def _checked(
     checked = attempt("answers", lambda: _checked_answers(survey, answers))
     code = attempt("district", lambda: _checked_district(survey, district))
     attempt("latitude", lambda: check_point(latitude, longitude))
-    address = attempt("address", lambda: clean_text(address, LONGEST_ADDRESS))
+    address = attempt("address", lambda: check_address(address))
     if not (district or address != "" or latitude is not None or longitude is not None):
         problems.append(Problem(Message("Give a district, or a latitude and longitude."), field="district"))
     if problems:

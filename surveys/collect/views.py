@@ -22,6 +22,7 @@ from surveys.models import Response, Survey
 from surveys.places.gazetteer import gazetteer_of
 from surveys.results.areas import area_of
 
+_PROBE_COOKIE = "cookies"
 _RECEIPT_COOKIE = "receipt"
 _RECEIPT_LIFE_S = 3600
 _NO_PLACE = Problem(Message("Choose the place before you go on."), field="district")
@@ -37,7 +38,7 @@ def form(request: HttpRequest, slug: str) -> HttpResponse:
     if request.method != "POST":
         if survey.status == Survey.Status.CLOSED:
             return render(request, "public/closed.html", {"survey": survey})
-        return _show(request, survey, Draft.from_cookie(questionnaire, request))
+        return _open(request, survey)
 
     draft = Draft.from_fields(questionnaire, request.POST.dict())
     action = request.POST.get("action", "send")
@@ -46,28 +47,44 @@ def form(request: HttpRequest, slug: str) -> HttpResponse:
         Draft.forget(response, request.path)
         return response
     if action == "finish" and stored_score(survey, str(draft.id)):
-        return _sent(request, survey, draft)
+        return _sent(request, survey, draft, again=True)
     if action == "send_as_new":
         # The new id is shown before anything is stored under it, so a double tap cannot store twice.
         draft.id = uuid4()
-        return _show(request, survey, draft)
+        return _show(
+            request, survey, draft, [Problem(Message("Not sent yet. Press Send at the foot of this page."))]
+        )
     return _send(request, survey, draft) if action == "send" else _move(request, survey, draft, action)
+
+
+def _open(request: HttpRequest, survey: Survey) -> HttpResponse:
+    draft = Draft.from_cookie(survey.questionnaire.definition, request)
+    if draft.step and stored_score(survey, str(draft.id)):
+        draft = Draft(draft.questionnaire)
+    step = request.GET.get("step", "")
+    if step.isdecimal() and len(step) < 4 and (draft.step or draft.values):
+        draft.step = int(step)
+    response = _show(request, survey, draft, restored=bool(draft.values) and not step)
+    response.set_cookie(_PROBE_COOKIE, "1", path=request.path, httponly=True, samesite="Lax")
+    return response
 
 
 def _move(request: HttpRequest, survey: Survey, draft: Draft, action: str) -> HttpResponse:
     steps = pages.applicable_steps(draft)
+    at_place = draft.step == pages.place_step(draft.questionnaire)
+    if action == "list":
+        draft.values.pop("search", None)
     if action == "back":
         draft.step = max((number for number in steps if number < draft.step), default=0)
-        return _show(request, survey, draft)
-    if draft.step == pages.place_step(draft.questionnaire):
-        query = request.POST.get("search", "").strip() if action != "list" else ""
-        list_number = request.POST.get("list", "")
-        # Enter in any field presses the page's first button, which is Search; on other steps it goes on.
-        if action in ("search", "list") or not draft.has_place:
-            choices = pages.district_choices(gazetteer_of(survey), query=query, list_number=list_number)
-            problems = [_NO_PLACE] if action == "next" else []
-            return _show(request, survey, draft, problems, choices=choices)
-    draft.step = min((number for number in steps if number > draft.step), default=steps[-1])
+    elif at_place and action == "next" and not draft.has_place:
+        return _show(request, survey, draft, [_NO_PLACE])
+    # Enter in any field presses the page's first button, which is Search; on other steps it goes on.
+    elif not at_place or action == "next":
+        draft.step = min((number for number in steps if number > draft.step), default=steps[-1])
+    # A redirect lets the browser's Back and Reload work. Without cookies, the page itself carries the draft.
+    redirect = HttpResponseRedirect(f"{request.path}?step={draft.step}", status=303)
+    if _PROBE_COOKIE in request.COOKIES and draft.keep_in(redirect, request.path):
+        return redirect
     return _show(request, survey, draft)
 
 
@@ -75,7 +92,7 @@ def _send(request: HttpRequest, survey: Survey, draft: Draft) -> HttpResponse:
     try:
         if not draft.has_place:
             raise InputError(_NO_PLACE)
-        submit_response(
+        receipt = submit_response(
             survey=survey,
             response_id=draft.id,
             answers=draft.answers(),
@@ -103,7 +120,7 @@ def _send(request: HttpRequest, survey: Survey, draft: Draft) -> HttpResponse:
         response = _show(request, survey, draft, [Problem(busy)], status=429)
         response["Retry-After"] = refusal.retry_after_s
         return response
-    return _sent(request, survey, draft)
+    return _sent(request, survey, draft, again=not receipt.created)
 
 
 def _show(
@@ -122,12 +139,13 @@ def _show(
     return response
 
 
-def _sent(request: HttpRequest, survey: Survey, draft: Draft) -> HttpResponse:
+def _sent(request: HttpRequest, survey: Survey, draft: Draft, *, again: bool) -> HttpResponse:
     thanks_path = reverse("public:thanks", args=[survey.slug])
+    following = thanks_path + ("?again=1" if again else "")
     if request.headers.get("Accept") == "application/json":
-        response: HttpResponse = JsonResponse({"next": thanks_path})
+        response: HttpResponse = JsonResponse({"next": following})
     else:
-        response = HttpResponseRedirect(thanks_path, status=303)
+        response = HttpResponseRedirect(following, status=303)
     Draft.forget(response, request.path)
     # A cookie, not an address that could be shared or logged, opens the person's own result.
     response.set_signed_cookie(

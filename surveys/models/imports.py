@@ -14,6 +14,7 @@ class ResponseImport(models.Model):
         IMPORTING = "importing", _("Being imported")
         DONE = "done", _("Imported")
         FAILED = "failed", _("Not imported")
+        UNDONE = "undone", _("Undone")
 
     survey = models.ForeignKey(Survey, models.CASCADE, related_name="imports")
     uploaded_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")

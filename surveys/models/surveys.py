@@ -1,6 +1,7 @@
 """Earthquakes, and the surveys about them."""
 
 import uuid
+from datetime import UTC, datetime
 
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
@@ -16,7 +17,9 @@ from surveys.models.questionnaires import CoefficientVersion, QuestionnaireVersi
 FEWEST_PUBLISHED_RESPONSES = 3
 
 
-def _between(lowest: float, highest: float) -> list[MinValueValidator | MaxValueValidator]:
+def _between(
+    lowest: float | datetime, highest: float | datetime
+) -> list[MinValueValidator | MaxValueValidator]:
     return [MinValueValidator(lowest), MaxValueValidator(highest)]
 
 
@@ -28,7 +31,10 @@ class Earthquake(models.Model):
     organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="earthquakes")
     name = models.CharField(_("Name"), max_length=200)
     name_en = models.CharField(_("Name in English"), max_length=200, blank=True)
-    occurred_at = models.DateTimeField(_("Date and time (JST)"))
+    occurred_at = models.DateTimeField(
+        _("Date and time (JST)"),
+        validators=_between(datetime(1600, 1, 1, tzinfo=UTC), datetime(2200, 1, 1, tzinfo=UTC)),
+    )
     latitude = models.FloatField(
         _("Latitude of the epicentre"), null=True, blank=True, validators=_between(-90, 90)
     )

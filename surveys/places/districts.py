@@ -5,14 +5,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from intensity.errors import InputError, Message, Problem
 from intensity.formats._results import outline_geometry
 from intensity.formats.districts import read_districts
 from intensity.formats.source import Source
 from intensity.spatial import District as DistrictValue
-from intensity.spatial import check_point, mesh_codes
+from intensity.spatial import DistrictIndex, check_point, mesh_codes
+from intensity.spatial._addresses import search_key
 from surveys.models import District, Response, Survey
 from surveys.places.gazetteer import Gazetteer, gazetteer_of
 
@@ -52,7 +53,9 @@ def store_districts(
     fields = ["name", "municipality", "population", "households", "boundary", "outline"]
     with transaction.atomic():
         held = survey.locked()
+        _give_codes_to_named_districts(held, districts)
         earlier = {district.code: district for district in held.districts.all()}
+        _refuse_relabelling(held, earlier, districts)
         for row in rows:
             # A list of names does not wipe the boundaries or counts that a fuller file gave.
             for field in fields if row.code in earlier else ():
@@ -62,9 +65,46 @@ def store_districts(
             rows, _BATCH, update_conflicts=True, unique_fields=["survey", "code"], update_fields=fields
         )
         survey.revise(districts=True)
-        moved = _place_again(survey)
+        moved, unplaced = _place_again(survey)
+    notes = list(notes)
+    if unplaced:
+        notes.append(
+            Message("Responses that no longer fit one district, to be settled: %(count)s.", count=unplaced)
+        )
     updated = sum(row.code in earlier for row in rows)
-    return DistrictImport(len(rows) - updated, updated, moved, list(notes))
+    return DistrictImport(len(rows) - updated, updated, moved, notes)
+
+
+def _give_codes_to_named_districts(survey: Survey, incoming: Sequence[DistrictValue]) -> None:
+    """A district from a list of names becomes the census district of that name, and keeps its responses."""
+    index = DistrictIndex(incoming)
+    taken = set(survey.districts.values_list("code", flat=True))
+    for district in survey.districts.filter(code=F("name"), boundary__isnull=True):
+        match = index.by_address(district.municipality + district.name)
+        if match and match.code not in taken and search_key(match.name) == search_key(district.name):
+            taken.add(match.code)
+            district.code = match.code
+            district.save(update_fields=["code"])
+
+
+def _refuse_relabelling(
+    survey: Survey, earlier: dict[str, District], incoming: Sequence[DistrictValue]
+) -> None:
+    """Two lists that both count from 1 would publish one town's results under another's name."""
+    in_use = set(survey.responses.values_list("district_id", flat=True).distinct())
+    causes = [
+        Message(
+            'The code %(code)s is "%(first)s" here and holds responses, but is "%(second)s" in the file.',
+            code=new.code,
+            first=old.name,
+            second=new.name,
+        )
+        for new in incoming
+        if (old := earlier.get(new.code)) and old.pk in in_use and new.code not in (old.name, new.name)
+        if search_key(old.name) != search_key(new.name)
+    ]
+    if causes:
+        raise InputError(*causes)
 
 
 @transaction.atomic
@@ -95,7 +135,8 @@ def place(
     return list(zip(ids, placement.source.tolist(), strict=True))
 
 
-def _place_again(survey: Survey) -> int:
+def _place_again(survey: Survey) -> tuple[int, int]:
+    """How many responses found a new district, and how many lost theirs."""
     settled = Q(placed_by=Response.PlacedBy.STAFF, district__isnull=False)
     rows = list(
         survey.responses.exclude(settled).values_list(
@@ -103,7 +144,7 @@ def _place_again(survey: Survey) -> int:
         )
     )
     if not rows:
-        return 0
+        return 0, 0
     ids, current, placed_by, codes, latitudes, longitudes, addresses = zip(*rows, strict=True)
     places = place(
         gazetteer_of(survey), codes=codes, latitudes=latitudes, longitudes=longitudes, addresses=addresses
@@ -116,7 +157,8 @@ def _place_again(survey: Survey) -> int:
         for start in range(0, len(moved), _BATCH):
             batch = Response.objects.filter(pk__in=moved[start : start + _BATCH])
             batch.update(district_id=district_id, placed_by=source)
-    return sum(map(len, moves.values()))
+    unplaced = sum(len(moved) for (district_id, _), moved in moves.items() if district_id is None)
+    return sum(map(len, moves.values())) - unplaced, unplaced
 
 
 def unplaced_responses(survey: Survey) -> QuerySet[Response]:

@@ -1,11 +1,10 @@
 """The staff's pages for districts and for responses without a place."""
 
-from typing import Any
-
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
+from django.db.models import Manager
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -14,6 +13,7 @@ from django.views.decorators.http import require_POST
 from intensity.errors import InputError, Message
 from intensity.formats._cells import read_degrees
 from surveys.access.visibility import managed_survey
+from surveys.models import Response
 from surveys.places.districts import (
     import_districts,
     remove_unused_districts,
@@ -70,7 +70,10 @@ def unplaced(request: HttpRequest, slug: str) -> HttpResponse:
         _settle(request, survey.responses)
         return redirect(request.get_full_path())
     gazetteer = gazetteer_of(survey)
-    page = Paginator(unplaced_responses(survey), 20).get_page(request.GET.get("page"))
+    settled = survey.responses.filter(placed_by=Response.PlacedBy.STAFF).order_by("-pk")
+    shows_settled = "settled" in request.GET
+    listed = settled.select_related("district") if shows_settled else unplaced_responses(survey)
+    page = Paginator(listed, 20).get_page(request.GET.get("page"))
     rows = [
         (
             response,
@@ -81,14 +84,23 @@ def unplaced(request: HttpRequest, slug: str) -> HttpResponse:
         )
         for response in page
     ]
-    context = {"survey": survey, "page": page, "rows": rows, "has_districts": bool(gazetteer)}
+    context = {
+        "survey": survey,
+        "page": page,
+        "rows": rows,
+        "has_districts": bool(gazetteer),
+        "shows_settled": shows_settled,
+        "any_settled": settled.exists(),
+    }
     return render(request, "staff/unplaced.html", context)
 
 
-def _settle(request: HttpRequest, responses: Any) -> None:
+def _settle(request: HttpRequest, responses: "Manager[Response]") -> None:
     given = {name: request.POST.get(name, "").strip() for name in ("response", "suggestion", "district")}
     response = get_object_or_404(responses, reference=given["response"].replace("\x00", ""))
     try:
+        if given["suggestion"] and given["district"]:
+            raise InputError(Message("Choose a suggestion or type a district, not both."))
         point = {
             name: read_degrees(text)
             for name in ("latitude", "longitude")

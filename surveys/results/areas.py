@@ -41,6 +41,7 @@ class Published:
     level: Level
     areas: list[dict[str, Any]]
     response_count: int
+    not_felt_count: int
     without_area: int
     withheld_areas: int
 
@@ -144,6 +145,7 @@ def _compute(survey: Survey, level: Level) -> Published:
         level=level,
         areas=[dict(zip(COLUMNS, row, strict=True)) for row in rows],
         response_count=sum(group["total"] for group in groups),
+        not_felt_count=sum(group["n_not_felt"] for group in groups),
         without_area=sum(group["total"] for group in groups if group["area"] is None),
         withheld_areas=results.withheld_areas,
     )

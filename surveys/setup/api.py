@@ -2,9 +2,10 @@
 
 import json
 import math
+from datetime import datetime
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import DateTimeField, QuerySet
 from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema, extend_schema_field
@@ -20,7 +21,20 @@ from surveys.setup.forms import EARTHQUAKE_FIELDS
 from surveys.setup.surveys import SETTINGS, change_survey, create_survey
 
 
+class TimeField(serializers.DateTimeField):
+    def enforce_timezone(self, value: datetime) -> datetime:
+        try:
+            return super().enforce_timezone(value)
+        except OverflowError:
+            self.fail("overflow")
+
+
 class EarthquakeSerializer(serializers.ModelSerializer[Earthquake]):
+    serializer_field_mapping = {
+        **serializers.ModelSerializer.serializer_field_mapping,
+        DateTimeField: TimeField,
+    }
+
     class Meta:
         model = Earthquake
         fields = ["id", *EARTHQUAKE_FIELDS]

@@ -61,6 +61,8 @@ def _check(survey: Survey) -> None:
     coefficients = survey.coefficients.definition
     with located(field="coefficients"):
         coefficients.check_fits(survey.questionnaire.definition)
+        if slipped := coefficients.misalignments(survey.questionnaire.definition):
+            raise InputError(*slipped)
     if survey.min_items > len(coefficients.items):
         cause = Message("The coefficient set scores only %(count)s questions.", count=len(coefficients.items))
         raise InputError(Problem(cause, field="min_items"))

@@ -86,7 +86,7 @@ def overview(request: HttpRequest, slug: str) -> HttpResponse:
         "response_count": sum(counts.values()),
         "district_count": survey.districts.count(),
         "unplaced_count": unplaced_responses(survey).count(),
-        "gaps": survey.coefficients.definition.gaps(survey.questionnaire.definition),
+        "warnings": survey.coefficients.definition.warnings(survey.questionnaire.definition),
         "form_address": request.build_absolute_uri(reverse("public:form", args=[slug])),
         "is_local": request.get_host().startswith(("127.", "localhost", "[::1]")),
         "levels": list(Level),

@@ -113,6 +113,14 @@ class ImportCommit(APIView):
         return Response(ImportSerializer(job).data, status=202 if job.is_running else 200)
 
 
+class ImportUndo(APIView):
+    @extend_schema(request=None, responses=ImportSerializer)
+    def post(self, request: Request, slug: str, pk: int) -> Response:
+        """Delete the responses that this import added."""
+        importing.undo(job=_job(request, slug, pk))
+        return Response(ImportSerializer(_job(request, slug, pk)).data)
+
+
 class Export(APIView):
     @extend_schema(
         operation_id="surveys_export",

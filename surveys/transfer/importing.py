@@ -1,27 +1,24 @@
 """Importing a file: upload, preview, commit. Each step can be repeated safely after a crash."""
 
 from collections.abc import Callable
-from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
 
 from intensity.errors import InputError, Message, Problem
-from intensity.formats._results import numbers
 from intensity.formats.responses import ResponseFile, read_responses
 from intensity.formats.source import Source
-from surveys.collect.storing import Derived, Entry, derive, store
+from surveys.collect.storing import Entry, derive, store
 from surveys.models import Response, ResponseImport, Survey
 from surveys.places.gazetteer import gazetteer_of
 from surveys.tasks import advance_import
-from surveys.transfer.review import Review, entries_of, review
+from surveys.transfer.report import report_of
+from surveys.transfer.review import entries_of, review
 
 Status = ResponseImport.Status
 
 # A smaller file takes a second or two, so the page waits for it; a larger one goes to the worker.
 LARGEST_INLINE_BYTES = 2 * 2**20
-_SAMPLE_ROWS = 10
-_MOST_PROBLEMS_KEPT = 200_000
 
 
 def upload(*, survey: Survey, source: Source, user: User, id_prefix: str = "") -> ResponseImport:
@@ -40,7 +37,7 @@ def commit(
     *, job: ResponseImport, skip_invalid: bool = False, add_lookalikes: bool = False
 ) -> ResponseImport:
     """Store the new rows, all or none. With bad rows in the file, only if `skip_invalid`."""
-    if job.status in (Status.CHECKING, Status.FAILED):
+    if job.status in (Status.CHECKING, Status.FAILED, Status.UNDONE):
         raise InputError(Message("This file has not passed its check."))
     if job.status == Status.READY and job.bad_rows and not skip_invalid:
         cause = Message(
@@ -57,6 +54,16 @@ def discard(*, job: ResponseImport) -> None:
     removable = ResponseImport.objects.filter(pk=job.pk).exclude(status__in=[Status.IMPORTING, Status.DONE])
     if not removable.delete()[0]:
         raise InputError(Message("An import that has begun cannot be discarded."))
+
+
+@transaction.atomic
+def undo(*, job: ResponseImport) -> None:
+    """Delete the responses that an import added. The file can then be imported again."""
+    survey = job.survey.locked()
+    if not ResponseImport.objects.filter(pk=job.pk, status=Status.DONE).update(status=Status.UNDONE):
+        raise InputError(Message("Only a finished import can be undone."))
+    job.responses.only("pk").delete()
+    survey.revise()
 
 
 def resume_interrupted() -> None:
@@ -96,6 +103,10 @@ def _read(job: ResponseImport, survey: Survey) -> tuple[ResponseFile, list[Entry
     file = read_responses(
         source, survey.questionnaire.definition, districts=gazetteer.index if gazetteer else None
     )
+    if file.simulated and not survey.simulated:
+        raise InputError(
+            Problem(Message("These responses are simulated, and this survey is not."), job.file_name)
+        )
     return file, entries_of(file, job.id_prefix)
 
 
@@ -103,7 +114,7 @@ def _check(job: ResponseImport, record: Callable[..., int]) -> None:
     survey = job.survey
     file, entries = _read(job, survey)
     outcome = review(survey, file, entries)
-    record(status=Status.READY, **_report(survey, file, outcome, derive(survey, outcome.new)))
+    record(status=Status.READY, **report_of(survey, file, outcome, derive(survey, outcome.new)))
 
 
 def _commit(job: ResponseImport, record: Callable[..., int]) -> None:
@@ -115,7 +126,7 @@ def _commit(job: ResponseImport, record: Callable[..., int]) -> None:
         if job.add_lookalikes:
             outcome.new, outcome.lookalikes = outcome.new + outcome.lookalikes, []
         derived = derive(survey, outcome.new)
-        report = _report(survey, file, outcome, derived)
+        report = report_of(survey, file, outcome, derived)
         if outcome.problems and not job.skip_invalid:
             record(status=Status.READY, **report)
             return
@@ -126,40 +137,3 @@ def _commit(job: ResponseImport, record: Callable[..., int]) -> None:
                 store(survey, outcome.new, derived, channel=Response.Channel.FILE, source_import=job)
                 survey.revise()
             return
-
-
-def _report(survey: Survey, file: ResponseFile, outcome: Review, derived: Derived) -> dict[str, Any]:
-    gazetteer = gazetteer_of(survey)
-    notes = list(file.notes)
-    if not gazetteer and any(entry.district for entry in outcome.new):
-        notes.append(Message("The survey has no districts yet. The codes are kept, and apply once it has."))
-    scores = derived.scores
-    sample = [
-        {
-            "id": entry.reference,
-            "place": gazetteer.labels.get(
-                gazetteer.codes.get(district_id or 0, ""), entry.address or entry.district
-            ),
-            "answers": len(entry.answers),
-            "intensity": intensity,
-            "class": intensity_class,
-        }
-        for entry, (district_id, _), intensity, intensity_class in zip(
-            outcome.new[:_SAMPLE_ROWS],
-            derived.places,
-            numbers(scores.intensity),
-            scores.classes.tolist(),
-            strict=False,
-        )
-    ]
-    placed = [district_id for district_id, _ in derived.places] if gazetteer else derived.meshes
-    return {
-        "new_rows": len(outcome.new),
-        "known_rows": outcome.known,
-        "lookalike_rows": len(outcome.lookalikes),
-        "bad_rows": outcome.bad_rows,
-        "unplaced_rows": sum(not place for place in placed),
-        "problems": [problem.to_dict() for problem in outcome.problems[:_MOST_PROBLEMS_KEPT]],
-        "notes": [note.to_dict() for note in notes],
-        "sample": sample,
-    }

@@ -15,8 +15,9 @@ from surveys.collect.storing import Entry
 from surveys.models import Response, Survey
 
 _GENERATED_ID = "auto-"
-# Two files are versions of one when this share of the shorter is in the longer.
+# Two files are versions of one when this share of the shorter, or all but a row, is in the longer.
 _SAME_FILE_SHARE = 0.8
+_FEWEST_TO_TELL = 3
 
 
 @dataclass
@@ -27,6 +28,7 @@ class Review:
     known: int = 0
     lookalikes: list[Entry] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    repeats_under_other_ids: bool = False
 
     @property
     def bad_rows(self) -> int:
@@ -69,7 +71,7 @@ def review(survey: Survey, file: ResponseFile, entries: list[Entry]) -> Review:
             unnamed.append(replace(entry, reference=f"{_GENERATED_ID}{uuid.uuid4()}"))
         elif twin and _is_same(entry, twin):
             outcome.known += 1
-        elif earlier:
+        elif twin:
             cause = Message(
                 'The id "%(value)s" is already stored with other content. '
                 "If this is another person's sheet, upload the file again with an id prefix.",
@@ -80,6 +82,7 @@ def review(survey: Survey, file: ResponseFile, entries: list[Entry]) -> Review:
             outcome.new.append(entry)
     if unnamed:
         _sort_unnamed(unnamed, list(stored.values()), outcome)
+    outcome.repeats_under_other_ids = _repeats_an_import(outcome.new, list(stored.values()))
     outcome.problems.sort(key=lambda problem: (problem.sheet, problem.row or 0))
     return outcome
 
@@ -113,12 +116,29 @@ def _sort_unnamed(entries: list[Entry], stored: list[_Stored], outcome: Review) 
     by_import: dict[int, Counter[Hashable]] = defaultdict(Counter)
     for row in stored:
         if row.source_import_id and row.reference.startswith(_GENERATED_ID):
-            by_import[row.source_import_id][_content(row, row.given_district)] += 1
+            by_import[row.source_import_id][
+                _content(row, row.given_district and (row.district__code or row.given_district))
+            ] += 1
     repeats: Counter[Hashable] = Counter()
     for earlier in by_import.values():
         shared = earlier & in_file
-        if shared.total() >= _SAME_FILE_SHARE * min(earlier.total(), len(entries)):
+        if _same_file(shared.total(), min(earlier.total(), len(entries))):
             repeats += shared
     for entry, content in zip(entries, contents, strict=True):
         (outcome.lookalikes if repeats[content] > 0 else outcome.new).append(entry)
         repeats[content] -= 1
+
+
+def _same_file(shared: int, shorter: int) -> bool:
+    return shared >= _SAME_FILE_SHARE * shorter or shared == shorter - 1 >= _FEWEST_TO_TELL
+
+
+def _repeats_an_import(entries: list[Entry], stored: list[_Stored]) -> bool:
+    """Whether the answers are an earlier file's, as when ids were added or a prefix was forgotten."""
+    by_import: dict[int, set[int]] = defaultdict(set)
+    for row in stored:
+        if row.source_import_id:
+            by_import[row.source_import_id].add(hash(frozenset(row.answers.items())))
+    in_file = {hash(frozenset(entry.answers.items())) for entry in entries} if by_import else set()
+    overlaps = ((len(in_file & earlier), min(len(in_file), len(earlier))) for earlier in by_import.values())
+    return any(shared >= _FEWEST_TO_TELL and _same_file(shared, shorter) for shared, shorter in overlaps)

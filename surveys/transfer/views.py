@@ -68,6 +68,10 @@ def import_preview(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
                 importing.discard(job=job)
                 messages.success(request, _("The file was discarded."))
                 return redirect("staff:imports", slug)
+            if action == "undo":
+                importing.undo(job=job)
+                messages.success(request, _("The responses of this file were deleted."))
+                return redirect("staff:imports", slug)
             importing.commit(
                 job=job, skip_invalid=action == "good", add_lookalikes="add_lookalikes" in request.POST
             )

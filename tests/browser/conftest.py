@@ -8,6 +8,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.samples import needs
 
 PHONE = {"viewport": {"width": 360, "height": 640}, "is_mobile": True, "has_touch": True}
+TILES = "https://cyberjapandata.gsi.go.jp/xyz/pale/"
 expect.set_options(timeout=20_000)
 
 
@@ -33,20 +34,21 @@ def open_page(browser, live_server):
     """Opens pages, and fails the test on a script error, a blocked script or a request to another host."""
     contexts, faults = [], []
 
-    def open_page(path, *, phone=True, **options):
+    def open_page(path, *, phone=True, mock_tiles=False, **options):
         context = browser.new_context(
             base_url=live_server.url, **{"locale": "en", **(PHONE if phone else {}), **options}
         )
         contexts.append(context)
         page = context.new_page()
+        allowed = (live_server.url, "data:", *([TILES] if mock_tiles else []))
+        tile = '<svg xmlns="http://www.w3.org/2000/svg" width="256" height="256"/>'
+        page.route(f"{TILES}**", lambda route: route.fulfill(body=tile, content_type="image/svg+xml"))
         page.on("pageerror", lambda error: faults.append(error))
         page.on(
             "console",
             lambda message: "Content Security Policy" in message.text and faults.append(message.text),
         )
-        page.on(
-            "request", lambda sent: sent.url.startswith((live_server.url, "data:")) or faults.append(sent.url)
-        )
+        page.on("request", lambda sent: sent.url.startswith(allowed) or faults.append(sent.url))
         page.goto(path)
         return page
 

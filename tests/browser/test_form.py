@@ -36,7 +36,11 @@ def test_without_javascript(open_page, survey):
     page.press("#search", "Enter")
     page.get_by_label("緑ヶ丘").check()
     page.click("#next")
+    page.wait_for_url("**/?step=10")
+    page.go_back()
+    expect(page.locator("#chosen")).to_contain_text("緑ヶ丘")
     page.goto(FORM)
+    expect(page.locator("#restored")).to_be_visible()
     expect(page.locator("#progress")).to_contain_text("Step 3 of 3")
     send(page)
     assert list(Response.objects.values_list("answers", "district__code")) == [({"1": 2}, NORTH)]
@@ -102,9 +106,12 @@ def test_device_location_counts_only_once_confirmed(open_page, survey, check_acc
 
 def test_a_pin_places_a_response_in_a_survey_with_no_boundaries(open_page, make_survey):
     make_survey("town", districts=[], centre_latitude=IN_WEST[0], centre_longitude=IN_WEST[1])
-    page = open_page(FORM)
+    page = open_page(FORM, mock_tiles=True)
     reach_place(page)
     page.click("#open-map")
+    expect(page.locator("#pin-status")).to_contain_text("Show the background map")
+    expect(page.locator("#confirm-pin")).to_be_disabled()
+    page.check("#pin .tiles")
     expect(page.locator("#pin-status")).to_contain_text("Zoom in")
     page.locator("#pin .map").click()
     page.click("#confirm-pin")

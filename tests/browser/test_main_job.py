@@ -71,7 +71,7 @@ def test_staff_load_a_town_a_resident_answers_and_the_map_shows_it(open_page, of
             break
         phone.tap("#next")
     phone.tap("#send")
-    expect(phone.locator("#own-estimate .estimate")).to_have_text("7 7.3")
+    expect(phone.locator("#own-estimate .estimate")).to_have_text("7 (7.3)")
     check_accessible(phone)
     assert Response.objects.get(channel="form").answers == answers
 
@@ -82,7 +82,7 @@ def test_staff_load_a_town_a_resident_answers_and_the_map_shows_it(open_page, of
     desk.click("#sort-intensity")
     expect(desk.locator("#areas tbody th")).to_have_text(["試験市 本町１丁目", "試験市 本町２丁目"])
     desk.get_by_role("link", name="本町２丁目").click()
-    expect(desk.locator(".leaflet-popup")).to_contain_text("7 7.3Responses: 3")
+    expect(desk.locator(".leaflet-popup")).to_contain_text("7 (7.3)Responses: 3")
     centre_colour = """() => {
         const canvas = document.querySelector("#results canvas");
         return [...canvas.getContext("2d").getImageData(canvas.width / 2, canvas.height / 2, 1, 1).data];

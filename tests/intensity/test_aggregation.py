@@ -42,6 +42,11 @@ def test_the_quantile_is_students_on_both_sides_of_the_shortcut(size):
     )
 
 
+@pytest.mark.parametrize("areas", [[7, 0, 7], [7.0, np.nan, 7.0], ["a", "", "a"], ["a", None, "a"]])
+def test_a_response_in_no_area_is_left_out(areas):
+    assert aggregate(scores_of([4, 5, 6]), areas, min_responses=1).n.tolist() == [2]
+
+
 def test_no_responses_give_no_areas():
     assert len(aggregate(scores_of([]), []).area) == 0
 

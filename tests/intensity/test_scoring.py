@@ -95,15 +95,22 @@ def test_a_table_for_another_form_is_refused(scored, coefficients, items):
 
 def test_a_table_without_the_collapse_choice_warns(questionnaire, coefficients):
     older = replace(coefficients, items={**coefficients.items, "16": coefficients.items["16"][:6]})
-    assert coefficients.gaps(questionnaire) == []
-    assert "16-7" in str(older.gaps(questionnaire)[0])
+    assert coefficients.warnings(questionnaire) == []
+    assert "16-7" in str(older.warnings(questionnaire)[0])
 
 
-@pytest.mark.parametrize("value", [0, 8, -1, 4.5, True, [2, 3], {"a": 1}, "2・3"])
+@pytest.mark.parametrize("value", [0, 8, -1, 4.5, True, [1], [2, 3], {"a": 1}, "2・3"])
 def test_bad_answers_name_their_question(questionnaire, value):
     with pytest.raises(InputError) as raised:
         check_answers(questionnaire, {"15": 1, "16": value})
     assert [problem.field for problem in raised.value.problems] == ["16"]
+
+
+def test_a_mistyped_or_cut_table_warns(questionnaire, coefficients):
+    warnings = replace(coefficients, items={"11": (1.0, 2.0, 3.0, 4.0, 58.75)}).warnings(questionnaire)
+    assert [part in str(w) for part, w in zip(("11-1", "12, 13", "58.75"), warnings, strict=True)] == [
+        True
+    ] * 3
 
 
 def test_checked_answers_drop_blanks_and_keep_what_does_not_apply(questionnaire):

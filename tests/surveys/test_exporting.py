@@ -33,7 +33,7 @@ def filled(survey, api, public):
         public.submit(district=WEST, answers=TYPICAL | {"35": remark})
     public.submit(latitude=43.005312345678, longitude=IN_EAST[1], answers=COLLAPSE)
     public.submit(address="=本町", answers={"1": 2})
-    api.import_file(responses_csv({"id": "007", "address": "本町"}, {"id": "=id"}, {"address": "緑が丘"}))
+    api.import_file(responses_csv({"id": "007", "address": "本町"}, {"id": "=id"}, {"address": "不明"}))
     settle_place(response=survey.responses.get(reference="007"), district=EAST)
     return survey
 

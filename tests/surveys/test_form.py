@@ -49,8 +49,20 @@ def test_the_draft_outlasts_a_reload_and_ends_when_sent(public):
     assert (fresh.step, fresh.values, str(fresh.id) == ID) == (0, {}, False)
 
 
+def test_a_sent_draft_does_not_come_back_for_the_next_person(public):
+    public.post(FORM, fields())
+    public.post(FORM, fields(step=3, action="next"))
+    assert public.get(FORM + "?step=4").context["draft"].values == {}
+
+
+def test_a_town_name_typed_later_replaces_the_district(public):
+    public.post(FORM, fields(address="どこか"))
+    assert list(Response.objects.values_list("district", "address")) == [(None, "どこか")]
+
+
 def test_a_long_remark_does_not_burst_the_cookie(public):
     remark = "".join(chr(0x4E00 + n * 7919 % 20000) for n in range(2000))
+    public.get(FORM)
     reply = public.post(FORM, fields(q35=remark, step=10, action="back"))
     assert len(reply.cookies["draft"].value) < 4000
     assert remark in reply.text
@@ -58,7 +70,8 @@ def test_a_long_remark_does_not_burst_the_cookie(public):
 
 
 def test_sending_twice_stores_once(public):
-    assert [public.post(FORM, fields()).status_code for _ in range(2)] == [303, 303]
+    pages = [public.post(FORM, fields(), follow=True).text for _ in range(2)]
+    assert ["counts once" in page for page in pages] == [False, True]
     assert Response.objects.count() == 1
 
 
@@ -91,7 +104,7 @@ def test_the_last_page_sets_own_estimate_beside_the_districts(public):
     for _ in range(2):
         public.submit(district=WEST)
     page = public.post(FORM, fields(COLLAPSE), follow=True).text
-    assert re.findall(r'class="estimate"><span[^>]*>(.+?)</span> ([\d.]+)', page) == [
+    assert re.findall(r'class="estimate"><span[^>]*>(.+?)</span> \(([\d.]+)', page) == [
         ("7", "7.3"),
         ("6+", "6.2"),
     ]

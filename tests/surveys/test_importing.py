@@ -149,3 +149,35 @@ def test_the_pages_show_causes_in_the_readers_language(staff):
     staff.post(path, {"action": "good"})
     staff.post(path, {"action": "discard"})
     assert ResponseImport.objects.get().responses.count() == 3
+
+
+def test_the_same_sheets_under_other_ids_warn_and_can_be_undone(api, public):
+    rows = [{"id": n, "district": WEST, "answers": TYPICAL | {"16": n}} for n in range(1, 6)]
+    assert api.import_file(responses_csv(*rows), id_prefix="east-")["notes"] == []
+    second = api.import_file(responses_csv(*rows))
+    assert "repeat an earlier file's answers" in second["notes"][0]
+    assert api.send("post", f"surveys/town/imports/{second['id']}/undo/").json()["status"] == "undone"
+    assert public.read("surveys/town/results/")["features"][0]["properties"]["n"] == 5
+    assert all(response.reference.startswith("east-") for response in Response.objects.all())
+
+
+def test_a_corrected_row_is_not_doubled_when_its_id_lost_its_zeros(api):
+    api.import_file(responses_csv(*GOOD))
+    corrected = responses_csv({"id": 1, "district": WEST, "answers": COLLAPSE})
+    assert counts(api.upload("surveys/town/imports/", corrected).json()) == ("ready", 0, 0, 1)
+
+
+@pytest.mark.parametrize(
+    ("mark", "cause"), [({"simulated": True}, "simulated"), ({"questionnaire": "b@1"}, "b@1")]
+)
+def test_an_export_of_another_kind_of_survey_is_refused(api, mark, cause):
+    job = api.upload("surveys/town/imports/", responses_csv(GOOD[0] | mark)).json()
+    assert (job["status"], cause in job["problems"][0]["cause"]) == ("failed", True)
+
+
+def test_a_point_far_from_its_district_is_noted(api):
+    rows = [
+        GOOD[0] | {"latitude": 43.012, "longitude": 141.005},
+        GOOD[1] | {"latitude": 34.7, "longitude": 135.2},
+    ]
+    assert api.import_file(responses_csv(*rows))["notes"][0].endswith("1, such as 002.")

@@ -65,3 +65,33 @@ def test_only_unused_districts_are_removed(survey, api, public):
     assert api.send("delete", "surveys/town/districts/").json() == {"removed": 2}
     assert public.submit(district=EAST).status_code == 400
     assert [feature["id"] for feature in public.read("surveys/town/boundaries/")["features"]] == [WEST]
+
+
+def test_names_given_before_any_district_and_then_as_a_list_end_in_the_census_district(make_survey, api):
+    survey = make_survey("town", districts=[])
+    text = responses_csv({"district": "緑が丘"}, {"address": "緑ヶ丘"})
+    api.import_file(text)
+    api.upload("surveys/town/districts/", "緑ヶ丘\n", "files")
+    assert places(survey) == [("緑ヶ丘", "code"), ("緑ヶ丘", "address")]
+    api.upload("surveys/town/districts/", census_zip(), "files")
+    assert (places(survey), survey.districts.count()) == ([(NORTH, "code"), (NORTH, "address")], 3)
+    assert api.import_file(text)["new_rows"] == 0
+
+
+def test_a_district_with_responses_is_not_relabelled(survey, api, public):
+    public.submit(district=WEST)
+    assert api.upload("surveys/town/districts/", f"code,name\n{WEST},港町\n", "files").status_code == 400
+    assert (
+        api.upload("surveys/town/districts/", f"code,name\n{WEST},本町一丁目\n", "files").status_code == 200
+    )
+
+
+def test_a_decision_can_be_changed_and_two_at_once_are_refused(survey, api, staff):
+    api.import_file(responses_csv({"id": "a", "address": "本町"}))
+    path = "/staff/surveys/town/unplaced/"
+    staff.post(path, {"response": "a", "suggestion": WEST, "district": "緑ヶ丘"})
+    assert places(survey) == [(None, "")]
+    staff.post(path, {"response": "a", "suggestion": WEST})
+    assert WEST in staff.get(path + "?settled=1").text
+    staff.post(path, {"response": "a", "district": "緑ヶ丘"})
+    assert places(survey) == [(NORTH, "staff")]

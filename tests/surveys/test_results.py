@@ -63,7 +63,7 @@ def test_the_public_sees_no_single_response(survey, api, public, level):
         "秘密",
         *map(str, (*IN_EAST, *IN_WEST)),
         str(COLLAPSE_INTENSITY)[:5],
-        "</span> 7.3",
+        "(7.3)",
     ):
         assert secret not in seen
     assert [area["n"] for area in areas(public, level)] == [3]

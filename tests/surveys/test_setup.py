@@ -100,3 +100,23 @@ def test_the_demo_never_takes_over_a_real_survey(make_survey):
     with pytest.raises(InputError, match="YUREMAP_DATA_DIR"):
         prepare_demo()
     assert not User.objects.filter(username="demo").exists()
+
+
+def test_a_choice_inserted_into_a_scored_question_needs_its_own_table(api):
+    form = api.read(f"questionnaires/{api.read('questionnaires/')[0]['id']}/") | {"version": 2}
+    form["questions"][14]["choices"].insert(0, {"text": "見ていない", "meaning": "no_information"})
+    api.send("post", "questionnaires/", form)
+    refused = api.send("post", "surveys/", {"slug": "new", "title": "t", "questionnaire": "standard@2"})
+    assert "15-1" in refused.json()["coefficients"][0]
+
+
+@pytest.mark.parametrize(
+    "wrong", [{"occurred_at": "0001-01-01T00:00"}, {"magnitude": "nan"}, {"longitude": 135}]
+)
+def test_an_impossible_earthquake_is_a_400(api, wrong):
+    assert (
+        api.send(
+            "post", "earthquakes/", {"name": "a", "occurred_at": "2026-01-17T05:46", **wrong}
+        ).status_code
+        == 400
+    )

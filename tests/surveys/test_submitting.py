@@ -152,3 +152,13 @@ def test_a_submission_takes_few_queries(public, django_assert_max_num_queries):
     public.submit(district=WEST)
     with django_assert_max_num_queries(8):
         assert public.submit(district=WEST).status_code == 201
+
+
+def test_a_key_given_twice_is_refused(public):
+    body = f'{{"id": "{ID}", "district": "{WEST}", "answers": {{"16": 2, "16": 3}}}}'
+    assert public.send("post", "surveys/town/responses/", body).status_code == 400
+
+
+def test_a_missing_slash_keeps_the_post_and_a_huge_body_is_refused(public):
+    assert public.send("post", "surveys/town/responses", {}).status_code == 308
+    assert public.submit(address="a" * 3_000_000).status_code == 413

@@ -32,7 +32,7 @@ def _width(text: str) -> int:
 
 def _aligned(columns: list[list[str]]) -> Iterator[str]:
     """The first column to the left, the others to the right."""
-    padded = []
+    padded: list[list[str]] = []
     for column in columns:
         pad = str.rjust if padded else str.ljust
         widths = list(map(_width, column))

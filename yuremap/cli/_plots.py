@@ -18,13 +18,15 @@ from intensity.questionnaire import AreaResults, Scores
 from intensity.scale import CLASSES, COLOURS
 
 
-def plot_responses(path: str, scores: Scores) -> None:
+def plot_responses(path: str, scores: Scores, *, simulated: bool) -> None:
     figure = Figure(figsize=(7, 4.5), layout="constrained")
     _class_bars(figure.subplots(), scores.classes, "Responses")
-    _save(figure, path, scores)
+    _save(figure, path, scores, simulated=simulated)
 
 
-def plot_areas(path: str, results: AreaResults, outlines: Sequence[str | None], scores: Scores) -> None:
+def plot_areas(
+    path: str, results: AreaResults, outlines: Sequence[str | None], scores: Scores, *, simulated: bool
+) -> None:
     """A map beside the distribution of classes, which is also its legend."""
     drawn = [(outline, name) for outline, name in zip(outlines, results.classes, strict=True) if outline]
     figure = Figure(figsize=(12, 6) if drawn else (7, 4.5), layout="constrained")
@@ -42,7 +44,7 @@ def plot_areas(path: str, results: AreaResults, outlines: Sequence[str | None], 
     else:
         bar_axes = figure.subplots()
     _class_bars(bar_axes, results.classes, "Areas")
-    _save(figure, path, scores)
+    _save(figure, path, scores, simulated=simulated)
 
 
 def _patch(outline: str) -> PathPatch:
@@ -60,9 +62,9 @@ def _class_bars(axes: Axes, classes: NDArray[np.str_], counted: str) -> None:
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def _save(figure: Figure, path: str, scores: Scores) -> None:
+def _save(figure: Figure, path: str, scores: Scores, *, simulated: bool) -> None:
     figure.suptitle(
-        "Questionnaire estimate, not JMA's official intensity\n"
+        f"{'SIMULATED. ' if simulated else ''}Questionnaire estimate, not JMA's official intensity\n"
         f"questionnaire {scores.questionnaire}, coefficients {scores.coefficients}",
         fontsize=11,
     )

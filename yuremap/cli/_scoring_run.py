@@ -47,6 +47,8 @@ def run(options: ScoreOptions) -> None:
         source = Source.from_path(options.responses)
         file = read_responses(source, questionnaire, districts=districts, encoding=options.encoding)
     say(*file.notes)
+    if file.simulated:
+        say(Message("These responses are simulated."))
     _stop_at_bad_rows(file, skip_invalid=options.skip_invalid)
     scores = score(file.choices, questionnaire, coefficients, min_items=options.min_items)
     say(
@@ -68,7 +70,7 @@ def _instrument(options: ScoreOptions) -> tuple[Questionnaire, CoefficientSet]:
     coefficients = _own(options.coefficients, read_coefficients, bundled.kobe_coefficients())
     with located(file=options.coefficients or "--coefficients"):
         coefficients.check_fits(questionnaire)
-    say(*coefficients.gaps(questionnaire))
+    say(*coefficients.warnings(questionnaire))
     return questionnaire, coefficients
 
 
@@ -111,14 +113,14 @@ def _by_response(options: ScoreOptions, file: ResponseFile, scores: Scores) -> N
     if options.plot:
         from yuremap.cli._plots import plot_responses
 
-        plot_responses(options.plot, scores)
+        plot_responses(options.plot, scores, simulated=file.simulated)
     latitude, longitude = file.latitude, file.longitude
 
     def points() -> Iterable[str | None]:
         return map(results_format.point_geometry, *map(results_format.numbers, (latitude, longitude)))
 
     header = ("id", *results_format.SCORE_COLUMNS)
-    _print(options, scores, header, results_format.score_rows(ids.tolist(), scores), points)
+    _print(options, file, scores, header, results_format.score_rows(ids.tolist(), scores), points)
 
 
 def _by_area(
@@ -145,8 +147,8 @@ def _by_area(
     if options.plot:
         from yuremap.cli._plots import plot_areas
 
-        plot_areas(options.plot, results, outlines(), scores)
-    _print(options, scores, results_format.AREA_COLUMNS, rows, outlines)
+        plot_areas(options.plot, results, outlines(), scores, simulated=file.simulated)
+    _print(options, file, scores, results_format.AREA_COLUMNS, rows, outlines)
 
 
 def _areas(options: ScoreOptions, file: ResponseFile, districts: DistrictIndex | None) -> NDArray[Any]:
@@ -187,6 +189,7 @@ def _areas(options: ScoreOptions, file: ResponseFile, districts: DistrictIndex |
 
 def _print(
     options: ScoreOptions,
+    file: ResponseFile,
     scores: Scores,
     header: Sequence[str],
     rows: Iterable[Row],
@@ -200,5 +203,6 @@ def _print(
         "by": options.by,
         "questionnaire": scores.questionnaire,
         "coefficients": scores.coefficients,
+        **({"simulated": True} if file.simulated else {}),
     }
     sys.stdout.writelines(geojson_chunks(header, zip(rows, geometries(), strict=True), members))

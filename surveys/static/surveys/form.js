@@ -72,7 +72,7 @@ function show(step) {
 
 function go(step) {
   // An entry for each step, so that the phone's back gesture goes one step back.
-  history.pushState({ step }, "");
+  history.pushState({ step, id: field("id").value }, "");
   show(step);
 }
 
@@ -117,6 +117,8 @@ async function send() {
   } catch {
     byId("send-failed").hidden = false;
     Object.assign(button, { disabled: false, textContent: label });
+    button.focus();
+    button.scrollIntoView({ block: "end" });
   }
 }
 
@@ -156,7 +158,10 @@ for (const button of form.querySelectorAll(".clear")) {
   });
 }
 
-addEventListener("popstate", (event) => event.state && show(event.state.step));
+addEventListener("popstate", (event) => {
+  // Going back from the last page reaches the steps of a form that has been sent.
+  if (event.state) show(event.state.id === field("id").value ? event.state.step : 0);
+});
 addEventListener("online", () => byId("send-failed").hidden || send());
 // A page brought back from the browser's cache after sending still holds the sent id and answers.
 addEventListener("pageshow", (event) => event.persisted && location.reload());
@@ -165,5 +170,5 @@ const draft = "posted" in form.dataset ? null : loadDraft(draftKey);
 if (draft) restore(draft);
 byId("restored").hidden = "posted" in form.dataset || !(form.querySelector(".question :checked[type=radio]") || place.isGiven());
 render();
-history.replaceState({ step: current() }, "");
+history.replaceState({ step: current(), id: field("id").value }, "");
 if ("posted" in form.dataset) save();

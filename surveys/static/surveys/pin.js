@@ -33,12 +33,25 @@ export async function createPin(panel, onConfirm) {
   let point;
   let warning = "";
   let locating = false;
+  let fromDevice = false;
+  let tilesShown = false;
+  map.on("layeradd layerremove", ({ type, layer }) => {
+    if (!(layer instanceof L.TileLayer)) return;
+    tilesShown = false;
+    if (type === "layerremove") return describe();
+    layer.once("tileload", () => {
+      tilesShown = true;
+      describe();
+    });
+  });
 
   async function describe() {
     if (locating) return;
     const { lat, lng } = map.getCenter().wrap();
     const asked = (point = { latitude: lat.toFixed(5), longitude: lng.toFixed(5) });
-    let refusal = map.getZoom() < WIDEST_USEFUL_ZOOM ? words.tooFar : "";
+    // On an empty map everyone would confirm its centre.
+    const blank = !boundaries.features.length && !tilesShown && !fromDevice;
+    let refusal = blank ? words.blank : map.getZoom() < WIDEST_USEFUL_ZOOM ? words.tooFar : "";
     let text = `${asked.latitude}, ${asked.longitude}`;
     confirm.disabled = true;
     if (!refusal) {
@@ -63,6 +76,7 @@ export async function createPin(panel, onConfirm) {
     const done = (coordinates) => {
       if (!locating) return;
       locating = false;
+      fromDevice = Boolean(coordinates);
       warning = coordinates ? (coordinates.accuracy > ROUGH_LOCATION_M ? words.rough : "") : words.noLocation;
       if (coordinates) map.setView([coordinates.latitude, coordinates.longitude], CLOSE_ZOOM, { animate: false });
       describe();
@@ -73,7 +87,7 @@ export async function createPin(panel, onConfirm) {
   map.on("moveend", describe);
   map.on("dragstart click", () => {
     warning = "";
-    locating = false;
+    locating = fromDevice = false;
   });
   map.on("click", ({ latlng }) => map.setView(latlng, Math.min(map.getZoom() + 2, Math.max(map.getZoom(), CLOSE_ZOOM))));
   confirm.addEventListener("click", () => onConfirm(point));
@@ -84,7 +98,7 @@ export async function createPin(panel, onConfirm) {
   });
 
   return {
-    open({ fromDevice, point: earlier, district }) {
+    open({ useDevice, point: earlier, district }) {
       panel.hidden = false;
       warning = "";
       map.invalidateSize();
@@ -92,7 +106,7 @@ export async function createPin(panel, onConfirm) {
       if (earlier) map.setView(earlier, CLOSE_ZOOM, { animate: false });
       else if (shape) map.fitBounds(shape.getBounds(), { maxZoom: CLOSE_ZOOM, animate: false });
       panel.scrollIntoView();
-      fromDevice ? locate() : describe();
+      useDevice ? locate() : describe();
     },
   };
 }

@@ -46,11 +46,11 @@ export function setUpPlace(form, onChange) {
     }
   }
 
-  async function openMap(fromDevice) {
+  async function openMap(useDevice) {
     try {
       pin ??= import("./pin.js").then(({ createPin }) => createPin(byId("pin"), confirmPoint));
       const point = ["latitude", "longitude"].map((name) => Number(field(name).value));
-      (await pin).open({ fromDevice, point: point.every(Boolean) ? point : null, district: field("district").value });
+      (await pin).open({ useDevice, point: point.every(Boolean) ? point : null, district: field("district").value });
     } catch {
       pin = null;
       byId("errors").textContent = step.dataset.offline;
@@ -83,7 +83,6 @@ export function setUpPlace(form, onChange) {
     byId("use-location").hidden = !(navigator.geolocation && isSecureContext);
     byId("open-map").addEventListener("click", () => openMap(false));
     byId("use-location").addEventListener("click", () => openMap(true));
-    step.querySelector("details").open = Boolean(field("address").value);
   }
 
   return {

@@ -31,7 +31,7 @@ export async function createResultsMap(container) {
       box.append(element("p", words.tooFew));
       return box;
     }
-    const figure = element("p", ` ${oneDecimal(area.intensity)}`);
+    const figure = element("p", ` (${oneDecimal(area.intensity)})`);
     figure.prepend(element("span", CLASSES[area.class].name, `badge c${CLASSES[area.class].position}`));
     box.append(figure, element("p", `${words.n}: ${area.n}`));
     box.append(element("p", `${words.interval}: ${area.low === null ? "—" : outwards(area)}`));

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from intensity.errors import InputError
+from intensity.formats import _columns
 from intensity.formats.responses import read_responses
 from intensity.spatial import DistrictIndex
 from tests.samples import DISTRICTS, EAST, NORTH, WEST, csv_text, source, workbook
@@ -294,6 +295,14 @@ def test_a_file_of_many_blocks_keeps_every_row():
     assert file.ids.tolist() == [row[0] for row in rows]
     assert file.choices[:, FORM.matrix_columns["16"]].tolist() == [row[1] for row in rows]
     assert file.texts["35"].tolist() == [row[2] for row in rows]
+
+
+def test_cells_that_mix_to_one_number_stay_apart(monkeypatch):
+    monkeypatch.setattr(_columns, "_MIXER", np.uint64(0))
+    assert read("district,q16\n28101001001,1\n28102001001,1\n").districts.tolist() == [
+        "28101001001",
+        "28102001001",
+    ]
 
 
 @given(st.lists(st.text('ab あ"\t;,', max_size=70), min_size=1, max_size=8), st.sampled_from(",\t;"))

@@ -1,0 +1,80 @@
+"""What the preview says about a file, as fields of `ResponseImport`."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from intensity.errors import Message
+from intensity.formats._results import numbers
+from intensity.formats.responses import ResponseFile
+from surveys.collect.storing import Derived, Entry
+from surveys.models import Survey
+from surveys.places.gazetteer import Gazetteer, gazetteer_of
+from surveys.transfer.review import Review
+
+_SAMPLE_ROWS = 10
+# At least 1 km everywhere in Japan, also east to west.
+_FAR_DEGREES = 0.013
+_MOST_PROBLEMS_KEPT = 200_000
+
+
+def report_of(survey: Survey, file: ResponseFile, outcome: Review, derived: Derived) -> dict[str, Any]:
+    gazetteer = gazetteer_of(survey)
+    notes = list(file.notes)
+    if not gazetteer and any(entry.district for entry in outcome.new):
+        notes.append(Message("The survey has no districts yet. The codes are kept, and apply once it has."))
+    if outcome.repeats_under_other_ids:
+        notes.append(
+            Message(
+                "The new rows repeat an earlier file's answers. Are they the same sheets under other ids?"
+            )
+        )
+    if far := _far_from_their_district(gazetteer, outcome.new):
+        notes.append(
+            Message(
+                "Rows whose point is over 1 km from their district: %(count)s, such as %(example)s.",
+                count=len(far),
+                example=far[0].reference,
+            )
+        )
+    scores = derived.scores
+    sample = [
+        {
+            "id": entry.reference,
+            "place": gazetteer.labels.get(
+                gazetteer.codes.get(district_id or 0, ""), entry.address or entry.district
+            ),
+            "answers": len(entry.answers),
+            "intensity": intensity,
+            "class": intensity_class,
+        }
+        for entry, (district_id, _), intensity, intensity_class in zip(
+            outcome.new[:_SAMPLE_ROWS],
+            derived.places,
+            numbers(scores.intensity),
+            scores.classes.tolist(),
+            strict=False,
+        )
+    ]
+    placed = [district_id for district_id, _ in derived.places] if gazetteer else derived.meshes
+    return {
+        "new_rows": len(outcome.new),
+        "known_rows": outcome.known,
+        "lookalike_rows": len(outcome.lookalikes),
+        "bad_rows": outcome.bad_rows,
+        "unplaced_rows": sum(not place for place in placed),
+        "problems": [problem.to_dict() for problem in outcome.problems[:_MOST_PROBLEMS_KEPT]],
+        "notes": [note.to_dict() for note in notes],
+        "sample": sample,
+    }
+
+
+def _far_from_their_district(gazetteer: Gazetteer, entries: list[Entry]) -> list[Entry]:
+    boundaries = {district.code: district.boundary for district in gazetteer.index.districts}
+    both = [entry for entry in entries if entry.latitude is not None and boundaries.get(entry.district)]
+    if not both:
+        return []
+    points = shapely.points(np.array([(entry.longitude, entry.latitude) for entry in both]))
+    near = shapely.dwithin(np.array([boundaries[entry.district] for entry in both]), points, _FAR_DEGREES)
+    return [entry for entry, is_near in zip(both, near.tolist(), strict=True) if not is_near]
