@@ -42,7 +42,7 @@ export async function createResultsMap(container) {
 
   const backdropStyle = () => ({ color: "#8b969f", weight: 0.3, fillColor: TOO_FEW, fillOpacity: tiles.checked ? 0 : 1 });
   const backdrop = L.geoJSON(byDistrict ? null : boundaries, { style: backdropStyle, interactive: false }).addTo(map);
-  const shapes = L.geoJSON(byDistrict ? boundaries : null, { style }).bindPopup(popup).addTo(map);
+  const shapes = L.geoJSON(byDistrict ? boundaries : null, { style, smoothFactor: 0.3 }).bindPopup(popup).addTo(map);
   map.attributionControl.addAttribution(element("span", words.estimate).outerHTML);
   const drawLabels = addLabels(map, shapes, ({ feature }) => {
     const name = results.get(feature.id)?.class;
