@@ -4,17 +4,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from django.core.exceptions import RequestDataTooBig
-from django.core.files.uploadedfile import UploadedFile
 from django.forms import BaseForm
 from django.utils.translation import gettext
 from rest_framework import exceptions, views
 from rest_framework.response import Response
 
-from intensity._text import clean_text
 from intensity.errors import InputError, Message, Problem
-from intensity.formats.source import Source
 
-LARGEST_UPLOAD_BYTES = 200 * 2**20
 _MOST_SHOWN = 50
 
 
@@ -49,11 +45,3 @@ def api_exception_handler(error: Exception, context: dict[str, Any]) -> Response
     elif isinstance(error, RequestDataTooBig):
         return Response({"detail": gettext("The request is too large.")}, status=413)
     return views.exception_handler(error, context)
-
-
-def uploaded_source(upload: "UploadedFile[bytes]") -> Source:
-    name = clean_text(upload.name or "") or "upload"
-    if (upload.size or 0) > LARGEST_UPLOAD_BYTES:
-        cause = Message("The file is larger than %(megabytes)s MB.", megabytes=LARGEST_UPLOAD_BYTES // 2**20)
-        raise InputError(Problem(cause, file=name))
-    return Source(name, upload.read())

@@ -16,6 +16,8 @@ from surveys.results import api as results_api
 from surveys.results import views as results
 from surveys.setup import api as setup_api
 from surveys.setup import views as setup
+from surveys.stations import api as stations_api
+from surveys.stations import views as stations
 from surveys.transfer import api as transfer_api
 from surveys.transfer import views as transfer
 from surveys.transfer.exporting import CONTENTS, FORMATS
@@ -61,6 +63,14 @@ _staff: list[URLPattern | URLResolver] = [
     path("account/tokens/<int:pk>/revoke/", access.revoke_token, name="revoke-token"),
     path("new-earthquake/", setup.edit_earthquake, name="new-earthquake"),
     path("earthquakes/<int:pk>/", setup.edit_earthquake, name="earthquake"),
+    path("new-earthquake/from-bulletin/", stations.from_bulletin, name="from-bulletin"),
+    path("earthquakes/<int:pk>/stations/", stations.stations, name="earthquake-stations"),
+    path("earthquakes/<int:pk>/stations/remove/", stations.remove, name="remove-earthquake-stations"),
+    path(
+        "earthquakes/<int:pk>/stations/<int:number>/remove/",
+        stations.remove,
+        name="remove-earthquake-station",
+    ),
     path("questionnaires/", questionnaires.versions, name="versions"),
     path("questionnaires/<kind:kind>/<int:pk>.json", questionnaires.download, name="version-file"),
     path("new-survey/", setup.edit_survey, name="new-survey"),
@@ -72,6 +82,7 @@ _api_survey = [
     path("responses/", collect_api.Responses.as_view(), name="responses"),
     path("responses/<int:number>/place/", collect_api.ResponsePlace.as_view(), name="response-place"),
     path("results/", results_api.Results.as_view(), name="results"),
+    path("stations/", stations_api.SurveyStations.as_view(), name="survey-stations"),
     path("districts/", places_api.Districts.as_view(), name="districts"),
     path("boundaries/", places_api.Boundaries.as_view(), name="boundaries"),
     path("locate/", places_api.Locate.as_view(), name="locate"),
@@ -87,6 +98,13 @@ _api: list[URLPattern | URLResolver] = [
     path("tokens/<int:pk>/", access_api.Token.as_view(), name="token"),
     path("earthquakes/", setup_api.Earthquakes.as_view(), name="earthquakes"),
     path("earthquakes/<int:pk>/", setup_api.EarthquakeDetail.as_view(), name="earthquake"),
+    path("earthquakes/from-bulletin/", stations_api.FromBulletin.as_view(), name="from-bulletin"),
+    path("earthquakes/<int:pk>/stations/", stations_api.Stations.as_view(), name="earthquake-stations"),
+    path(
+        "earthquakes/<int:pk>/stations/<int:number>/",
+        stations_api.OneStation.as_view(),
+        name="earthquake-station",
+    ),
     path("questionnaires/", questionnaires_api.Questionnaires.as_view(), name="questionnaires"),
     path("questionnaires/<int:pk>/", questionnaires_api.QuestionnaireFile.as_view(), name="questionnaire"),
     path("coefficient-sets/", questionnaires_api.CoefficientSets.as_view(), name="coefficient-sets"),

@@ -53,6 +53,7 @@ SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _env.bool("YUREMAP_HTTPS", False)
 
 INSTALLED_APPS = [
     "surveys",
+    "calculators",
     "whitenoise.runserver_nostatic",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -162,6 +163,7 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "SurveyStatus": "surveys.models.Survey.Status",
         "ImportStatus": "surveys.models.ResponseImport.Status",
+        "IntensityClass": "intensity.scale.CLASSES",
         "ScoreStatus": "intensity.questionnaire.STATUSES",
     },
 }

@@ -26,5 +26,6 @@ urlpatterns = [
         name="schema",
     ),
     path("api/v1/docs/", SpectacularSwaggerSplitView.as_view(template_name="api_docs.html"), name="api-docs"),
+    path("", include("calculators.urls")),
     path("", include("surveys.urls")),
 ]

@@ -6,7 +6,7 @@ from intensity.errors import InputError, Message, Problem, located
 from intensity.formats._district_fields import Piece, piece_from_fields, recognise_field
 from intensity.formats._encoding import to_utf8
 from intensity.formats._table import Layout, read_tables
-from intensity.formats._workbook import is_workbook, read_worksheets
+from intensity.formats._workbook import read_worksheets
 from intensity.formats.source import Source
 
 _LAYOUT = Layout(
@@ -52,7 +52,7 @@ def read_district_list(source: Source, notes: list[Message]) -> list[Piece]:
 def _bare_names(source: Source) -> list[str] | None:
     """The lines of a list that has one column and no header."""
     with located(file=source.name):
-        if is_workbook(source):
+        if source.is_workbook:
             sheets = [sheet for sheet in read_worksheets(source) if sheet.head]
             if len(sheets) != 1 or len(columns := sheets[0].body(0).columns) != 1:
                 return None

@@ -13,7 +13,7 @@ from intensity.errors import InputError, Message, Problem, located
 from intensity.formats._delimited import SEPARATORS, DelimitedSheet
 from intensity.formats._encoding import to_utf8
 from intensity.formats._sheet import Body, Column, Sheet
-from intensity.formats._workbook import is_workbook, read_worksheets
+from intensity.formats._workbook import read_worksheets
 from intensity.formats.source import Source
 
 _EXAMPLE_SHEET = re.compile(r"[記入力]+例|見本|サンプル|^(example|sample)s?$")
@@ -76,7 +76,7 @@ def read_tables(
     with located(file=source.name):
         if not source.data.strip():
             raise InputError(Message("The file is empty."))
-        if is_workbook(source):
+        if source.is_workbook:
             found = _tables_in_workbook(source, layout, notes)
         else:
             data, encoding = to_utf8(source.data, encoding)

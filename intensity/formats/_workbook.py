@@ -14,7 +14,6 @@ from intensity.errors import InputError, Message
 from intensity.formats._sheet import HEAD_ROWS, Body, Column
 from intensity.formats.source import Source
 
-_OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
 _MOST_CELLS = 100_000_000
 _ERROR_CELL = re.compile(rb"""\st=["']e["']""")
 _UNCALCULATED_CELL = re.compile(rb"""<c (?![^>]*t="str")[^>]*><f>[^<]*</f>(<v ?/>|<v></v>)?</c>""")
@@ -28,14 +27,14 @@ class Worksheet:
         self.head = [[_as_text(cell) for cell in row] for row in rows[:HEAD_ROWS]]
         self._rows = rows
 
+    def as_text(self) -> bytes:
+        """Tab-separated, for a reader of numbers."""
+        return "".join("\t".join(map(_as_text, row)) + "\n" for row in self._rows).encode()
+
     def body(self, header_index: int) -> Body:
         # The header goes in and comes off again, so that a column with no cells still exists.
         by_column = zip_longest(*self._rows[header_index:], fillvalue="")
         return Body([_column(cells[1:]) for cells in by_column])
-
-
-def is_workbook(source: Source) -> bool:
-    return source.is_zip or source.data.startswith(_OLD_EXCEL_MARK)
 
 
 def read_worksheets(source: Source) -> list[Worksheet]:

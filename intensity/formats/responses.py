@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta, timezone
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -18,6 +18,7 @@ from intensity.formats._cells import Faults, read_column
 from intensity.formats._response_layout import response_layout
 from intensity.formats._response_places import read_addresses, read_district, read_points
 from intensity.formats._table import Table, read_tables
+from intensity.formats._times import JST
 from intensity.formats.source import Source
 from intensity.questionnaire import Answers, Kind, Questionnaire, read_choice
 from intensity.spatial import DistrictIndex
@@ -28,7 +29,6 @@ FORMAT_VERSION = 1
 LONGEST_ID = 100
 
 _MAYBE_BLANK_ID = re.compile(r"\n(?:[-_./]|[A-Za-z/.]+\n)")
-_JST = timezone(timedelta(hours=9))
 _PLAIN_IDS = re.compile(r"[A-Za-z0-9_.:/\-\n]*")
 
 
@@ -238,7 +238,7 @@ def _read_time(text: str) -> datetime | None:
         time = datetime.fromisoformat(text.strip())
     except ValueError:
         return None
-    return time.replace(tzinfo=time.tzinfo or _JST) if 1900 < time.year < 3000 else None
+    return time.replace(tzinfo=time.tzinfo or JST) if 1900 < time.year < 3000 else None
 
 
 def _repeated_ids(tables: list[Table], arrays: dict[str, Any]) -> Faults:

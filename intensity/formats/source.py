@@ -5,13 +5,17 @@ import zipfile
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+from intensity._text import clean_text
 from intensity.errors import InputError, Message, Problem
 
 __all__ = ["Source"]
 
 LARGEST_UNPACKED_BYTES = 1024 * 2**20
+_LARGEST_UPLOAD_BYTES = 200 * 2**20
 _MOST_MEMBERS = 5000
+_OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
 _UTF8_NAME_FLAG = 0x800
 
 
@@ -30,9 +34,25 @@ class Source:
             cause = Message("The file cannot be opened: %(reason)s.", reason=error.strerror)
             raise InputError(Problem(cause, file=str(path))) from None
 
+    @classmethod
+    def from_upload(cls, upload: Any) -> "Source":
+        """From an open file with a `name`, of at most 200 MB."""
+        name = clean_text(upload.name or "") or "upload"
+        if len(data := upload.read(_LARGEST_UPLOAD_BYTES + 1)) > _LARGEST_UPLOAD_BYTES:
+            cause = Message(
+                "The file is larger than %(megabytes)s MB.", megabytes=_LARGEST_UPLOAD_BYTES // 2**20
+            )
+            raise InputError(Problem(cause, file=name))
+        return cls(name, data)
+
     @property
     def is_zip(self) -> bool:
         return self.data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+    @property
+    def is_workbook(self) -> bool:
+        """Any zip might be one; the workbook reader decides."""
+        return self.is_zip or self.data.startswith(_OLD_EXCEL_MARK)
 
     def unzip(self) -> list["Source"]:
         """The files in a zip archive, in memory and within the limits on size and count."""
@@ -47,13 +67,13 @@ class Source:
                         files=_MOST_MEMBERS,
                     )
                 else:
-                    return [Source(f"{self.name}/{_member_name(m)}", archive.read(m)) for m in members]
+                    return [Source(f"{self.name}/{member_name(m)}", archive.read(m)) for m in members]
         except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
             cause = Message("The file is damaged, incomplete or protected by a password.")
         raise InputError(Problem(cause, file=self.name))
 
 
-def _member_name(member: zipfile.ZipInfo) -> str:
+def member_name(member: zipfile.ZipInfo) -> str:
     if member.flag_bits & _UTF8_NAME_FLAG:
         return member.filename
     # Japanese Windows writes names in cp932 without saying so.

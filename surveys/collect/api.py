@@ -20,6 +20,7 @@ from surveys.collect.rate_limit import TooManySubmissions
 from surveys.collect.submitting import IdTaken, SurveyNotOpen, submit_response
 from surveys.models import Response, Score, Survey
 from surveys.places.districts import settle_place, unplaced_responses
+from surveys.results.areas import scores_of
 
 
 class CoordinateField(serializers.FloatField):
@@ -105,9 +106,8 @@ class Conflict(exceptions.APIException):
 
 
 def _scores(survey: Survey) -> QuerySet[Score]:
-    scores = Score.objects.filter(coefficients_id=survey.coefficients_id, response__survey=survey)
     heavy = ("response__district__boundary", "response__district__outline")
-    return scores.select_related("response__district").defer(*heavy).order_by("response_id")
+    return scores_of(survey).select_related("response__district").defer(*heavy).order_by("response_id")
 
 
 class Responses(APIView):

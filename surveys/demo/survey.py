@@ -8,19 +8,24 @@ from django.db import transaction
 from django.utils import timezone
 
 from intensity.errors import InputError, Message
+from intensity.formats.stations import StationFile
 from intensity.questionnaire import simulate_answers
 from intensity.spatial import District
+from intensity.stations import Origin, Station
 from surveys.access.accounts import add_staff, organisation_of, renew_password
 from surveys.collect.storing import Entry, derive, store
 from surveys.demo import town
 from surveys.models import Earthquake, Organisation, Response, Survey
 from surveys.places.districts import store_districts
 from surveys.setup.surveys import create_survey
+from surveys.stations.importing import store_stations
 
 SLUG = USERNAME = "demo"
 
 _ORGANISATION = "ゆれま市 (demo)"
 _SEED = 1
+_STATIONS = 12
+_STATION_SD = 0.1
 _RESPONSES_PER_HOUSEHOLD = 0.06
 
 
@@ -69,7 +74,21 @@ def _make_survey(organisation: Organisation) -> None:
     store_districts(survey=survey, districts=districts)
     entries = _entries(survey, districts, random)
     store(survey, entries, derive(survey, entries), channel=Response.Channel.SIMULATION)
-    survey.revise()
+    store_stations(earthquake=earthquake, file=StationFile(stations=_stations(districts, random)))
+
+
+def _stations(districts: list[District], random: np.random.Generator) -> list[Station]:
+    hosts = districts[:: len(districts) // _STATIONS][:_STATIONS]
+    longitude, latitude = (
+        np.vstack([town.points_in(d.boundary, 1, random) for d in hosts if d.boundary]).round(4).T
+    )
+    observed = town.true_intensity(latitude, longitude) + random.normal(0, _STATION_SD, len(hosts))
+    return [
+        Station(f"SIM{number:02d}", host.name, Origin.SIMULATION, "", round(intensity, 2), "", lat, lon, 11.1)
+        for number, (host, intensity, lat, lon) in enumerate(
+            zip(hosts, observed.tolist(), latitude.tolist(), longitude.tolist(), strict=True), 1
+        )
+    ]
 
 
 def _entries(survey: Survey, districts: list[District], random: np.random.Generator) -> list[Entry]:

@@ -3,6 +3,7 @@ from surveys.models.imports import ResponseImport
 from surveys.models.organisations import ApiToken, Membership, Organisation
 from surveys.models.questionnaires import CoefficientVersion, QuestionnaireVersion
 from surveys.models.responses import Response, Score, SubmissionWindow
+from surveys.models.stations import Station
 from surveys.models.surveys import Earthquake, Survey
 
 __all__ = [
@@ -16,6 +17,7 @@ __all__ = [
     "Response",
     "ResponseImport",
     "Score",
+    "Station",
     "SubmissionWindow",
     "Survey",
 ]

@@ -10,12 +10,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from intensity.formats.source import Source
 from intensity.spatial import MESH_LEVELS, District, check_point, mesh_codes
 from surveys.access.visibility import managed_survey, visible_survey
 from surveys.api_support import Pages
 from surveys.places.districts import import_districts, remove_unused_districts
 from surveys.places.gazetteer import gazetteer_of
-from surveys.problems import explain, uploaded_source
+from surveys.problems import explain
 
 
 class DistrictSerializer(serializers.Serializer[District]):
@@ -78,7 +79,7 @@ class Districts(APIView):
         survey = managed_survey(request, slug)
         upload = DistrictFilesSerializer(data=request.data)
         upload.is_valid(raise_exception=True)
-        sources = [uploaded_source(file) for file in upload.validated_data["files"]]
+        sources = [Source.from_upload(file) for file in upload.validated_data["files"]]
         return Response(DistrictImportSerializer(import_districts(survey=survey, sources=sources)).data)
 
     @extend_schema(responses={200: inline_serializer("Removed", {"removed": serializers.IntegerField()})})

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST
 
 from intensity.errors import InputError, Message
 from intensity.formats._cells import read_degrees
+from intensity.formats.source import Source
 from surveys.access.visibility import managed_survey
 from surveys.models import Response
 from surveys.places.districts import (
@@ -21,7 +22,7 @@ from surveys.places.districts import (
     unplaced_responses,
 )
 from surveys.places.gazetteer import gazetteer_of
-from surveys.problems import add_to_form, explain, uploaded_source
+from surveys.problems import add_to_form, explain
 
 _SUGGESTIONS = 12
 
@@ -34,7 +35,9 @@ def districts(request: HttpRequest, slug: str) -> HttpResponse:
         try:
             if not (uploads := request.FILES.getlist("files")):
                 raise InputError(Message("Choose a file first."))
-            outcome = import_districts(survey=survey, sources=[uploaded_source(upload) for upload in uploads])
+            outcome = import_districts(
+                survey=survey, sources=[Source.from_upload(upload) for upload in uploads]
+            )
         except InputError as error:
             add_to_form(form, error)
         else:

@@ -14,7 +14,6 @@ from rest_framework.views import APIView
 from intensity.formats.source import Source
 from surveys.access.visibility import staff_organisation
 from surveys.models import CoefficientVersion, QuestionnaireVersion
-from surveys.problems import uploaded_source
 from surveys.questionnaires.versions import import_version, versions_of
 from surveys.questionnaires.views import as_file
 
@@ -49,7 +48,7 @@ class _Versions(APIView):
         if request.content_type.startswith("multipart/"):
             upload = VersionFileSerializer(data=request.data)
             upload.is_valid(raise_exception=True)
-            source = uploaded_source(upload.validated_data["file"])
+            source = Source.from_upload(upload.validated_data["file"])
         else:
             source = Source("body", request.body)
         version, created = import_version(self.model, organisation=staff_organisation(request), source=source)

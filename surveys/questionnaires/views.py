@@ -12,10 +12,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from intensity.errors import InputError
+from intensity.formats.source import Source
 from surveys.access.visibility import staff_organisation
 from surveys.models import CoefficientVersion, QuestionnaireVersion
 from surveys.models.questionnaires import Version
-from surveys.problems import add_to_form, uploaded_source
+from surveys.problems import add_to_form
 from surveys.questionnaires.versions import import_version, versions_of
 
 _MODELS: dict[str, Any] = {"questionnaire": QuestionnaireVersion, "coefficients": CoefficientVersion}
@@ -34,7 +35,7 @@ def versions(request: HttpRequest) -> HttpResponse:
         form = UploadForm(request.POST, request.FILES, prefix=kind) if chosen else UploadForm(prefix=kind)
         if form.is_valid():
             try:
-                source = uploaded_source(form.cleaned_data["file"])
+                source = Source.from_upload(form.cleaned_data["file"])
                 version, created = import_version(model, organisation=organisation, source=source)
             except InputError as error:
                 add_to_form(form, error)

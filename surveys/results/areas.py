@@ -23,7 +23,7 @@ from surveys.places.gazetteer import gazetteer_of
 COLUMNS = (*results_format.AREA_COLUMNS, "name")
 
 # Readers share one computation for this long. With the map's polling it must stay well under 10 s.
-_FRESH_FOR_S = 2
+FRESH_FOR_S = 2
 _computing = threading.Lock()
 
 
@@ -63,7 +63,7 @@ def published(survey: Survey, level: Level) -> Published:
     key = f"results:{survey.pk}:{survey.results_revision}:{level}"
     if (results := cache.get(key)) is None:
         with _computing:
-            results = cache.get_or_set(key, lambda: _compute(survey, level), _FRESH_FOR_S)
+            results = cache.get_or_set(key, lambda: _compute(survey, level), FRESH_FOR_S)
     assert isinstance(results, Published)
     return results
 
@@ -82,7 +82,7 @@ def area_of(survey: Survey, response: Response) -> OwnArea | None:
 
 
 def status_counts(survey: Survey) -> Counter[str]:
-    return Counter(dict(_scores(survey).values_list("status").annotate(Count("pk"))))
+    return Counter(dict(scores_of(survey).values_list("status").annotate(Count("pk"))))
 
 
 def provenance(survey: Survey) -> dict[str, Any]:
@@ -113,7 +113,7 @@ def as_geojson(survey: Survey, results: Published, *, with_geometry: bool = True
     return geojson_chunks(COLUMNS, features, members)
 
 
-def _scores(survey: Survey) -> QuerySet[Score]:
+def scores_of(survey: Survey) -> QuerySet[Score]:
     return Score.objects.filter(coefficients_id=survey.coefficients_id, response__survey=survey)
 
 
@@ -131,7 +131,9 @@ def _compute(survey: Survey, level: Level) -> Published:
         "cv_sum": Sum("cv", default=0),
         "n_not_felt": Count("pk", filter=Q(status=Status.NOT_FELT)),
     }
-    groups: list[Any] = list(_scores(survey).values(area=area).annotate(total=Count("pk"), **sums).order_by())
+    groups: list[Any] = list(
+        scores_of(survey).values(area=area).annotate(total=Count("pk"), **sums).order_by()
+    )
     for group in groups:
         group["area"] = gazetteer.codes.get(group["area"]) if by_district else group["area"]
     placed = [group for group in groups if group["area"] is not None]

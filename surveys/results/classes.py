@@ -24,4 +24,4 @@ MEANINGS = {
 
 
 def class_name(intensity_class: str) -> str:
-    return JAPANESE_NAMES[intensity_class] if get_language() == "ja" else intensity_class
+    return JAPANESE_NAMES.get(intensity_class, intensity_class) if get_language() == "ja" else intensity_class

@@ -13,9 +13,11 @@ from django.views.decorators.http import require_safe
 from intensity.scale import CLASSES, COLOURS
 from surveys.access.visibility import survey_with_visible_results
 from surveys.collect.pages import map_centre
+from surveys.models import Station
 from surveys.places.gazetteer import gazetteer_of
 from surveys.results.areas import Level, Published, default_level, published
 from surveys.results.classes import class_name
+from surveys.stations.comparison import compared_stations
 
 _ROWS_PER_PAGE = 30
 _HEADINGS = {
@@ -42,7 +44,14 @@ def results_map(request: HttpRequest, slug: str) -> HttpResponse:
     sort = request.GET.get("sort", "")
     sort = sort if sort.removeprefix("-") in _HEADINGS else "-intensity"
     areas = sorted(areas, key=lambda area: area[sort.removeprefix("-")] or 0, reverse=sort.startswith("-"))
+    stations = compared_stations(survey)
+    near = sorted(
+        (s for s in stations if s["in_survey_area"]), key=lambda s: (not s["questionnaire"], s["code"])
+    )
     context = {
+        "stations": near,
+        "distant_stations": len(stations) - len(near),
+        "sources": dict(Station.Origin.choices),
         "survey": survey,
         "level": level,
         "levels": [each for each in Level if gazetteer or each != Level.DISTRICT],

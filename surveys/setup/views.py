@@ -31,7 +31,8 @@ def home(request: HttpRequest) -> HttpResponse:
 def staff_home(request: HttpRequest) -> HttpResponse:
     organisation = staff_organisation(request)
     surveys = organisation.surveys.select_related("earthquake").annotate(response_count=Count("responses"))
-    context = {"surveys": surveys.order_by("-id"), "earthquakes": organisation.earthquakes.all()}
+    earthquakes = organisation.earthquakes.annotate(station_count=Count("stations")).order_by("-occurred_at")
+    context = {"surveys": surveys.order_by("-id"), "earthquakes": earthquakes}
     return render(request, "staff/home.html", context)
 
 

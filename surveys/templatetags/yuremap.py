@@ -19,10 +19,9 @@ register.filter("explain", explain)
 
 @register.filter
 def badge(intensity_class: str) -> str:
-    """The class as text on JMA's colour."""
-    return format_html(
-        '<span class="badge c{}">{}</span>', CLASSES.index(intensity_class), class_name(intensity_class)
-    )
+    """The class as text on JMA's colour. Plain 5 and 6, from before 1996, have none."""
+    position = CLASSES.index(intensity_class) if intensity_class in CLASSES else 0
+    return format_html('<span class="badge c{}">{}</span>', position, class_name(intensity_class))
 
 
 @register.filter

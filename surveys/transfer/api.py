@@ -12,9 +12,10 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from intensity.errors import Message, Problem
+from intensity.formats.source import Source
 from surveys.access.visibility import managed_survey, staff_user
 from surveys.models import ResponseImport
-from surveys.problems import explain, uploaded_source
+from surveys.problems import explain
 from surveys.transfer import exporting, importing
 from surveys.transfer.views import PLAIN_PREFIX
 
@@ -84,7 +85,7 @@ class Imports(APIView):
         survey = managed_survey(request, slug)
         given = ResponseFileSerializer(data=request.data)
         given.is_valid(raise_exception=True)
-        source, prefix = uploaded_source(given.validated_data["file"]), given.validated_data["id_prefix"]
+        source, prefix = Source.from_upload(given.validated_data["file"]), given.validated_data["id_prefix"]
         job = importing.upload(survey=survey, source=source, user=staff_user(request), id_prefix=prefix)
         return Response(ImportSerializer(job).data, status=201)
 

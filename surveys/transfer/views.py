@@ -13,10 +13,11 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.cache import never_cache
 
 from intensity.errors import InputError, Message, Problem
+from intensity.formats.source import Source
 from intensity.questionnaire import Kind
 from surveys.access.visibility import managed_survey, staff_user
 from surveys.models import ResponseImport
-from surveys.problems import add_to_form, explain, uploaded_source
+from surveys.problems import add_to_form, explain
 from surveys.transfer import exporting, importing
 
 PLAIN_PREFIX = RegexValidator(r"\A\w[\w.-]*\Z", gettext_lazy("Use letters, digits and hyphens."))
@@ -42,7 +43,7 @@ def imports(request: HttpRequest, slug: str) -> HttpResponse:
     form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
     if form.is_valid():
         try:
-            source = uploaded_source(form.cleaned_data["file"])
+            source = Source.from_upload(form.cleaned_data["file"])
         except InputError as error:
             add_to_form(form, error)
         else:

@@ -13,7 +13,7 @@ from tests.fixtures import Api, staff_member
 from tests.samples import responses_csv
 
 ANONYMOUS = {
-    *(("get", f"api:{name}") for name in ("survey", "results", "districts", "boundaries")),
+    *(("get", f"api:{name}") for name in ("survey", "results", "districts", "boundaries", "survey-stations")),
     *(("post", f"api:{name}") for name in ("responses", "locate")),
     *(
         (method, f"staff:{name}")
@@ -30,6 +30,7 @@ def routes(survey, api, officer):
     earthquake = Earthquake.objects.create(
         organisation=survey.organisation, name="秘密", occurred_at=timezone.now()
     )
+    station = earthquake.stations.create(code="秘密", origin="table")
     keys = {
         "import": job["id"],
         "earthquake": earthquake.pk,
@@ -39,11 +40,11 @@ def routes(survey, api, officer):
     }
     known = {"slug": "town", "content": "responses", "file_format": "csv", "kind": "questionnaire"}
     found = []
-    for namespace in ("staff", "api"):
+    for namespace in ("staff", "api", "calculators"):
         names = get_resolver().namespace_dict[namespace][1].reverse_dict
         for name in [key for key in names if isinstance(key, str)]:
             values = known | {"pk": next(pk for word, pk in keys.items() if word in name)}
-            values["number"] = survey.responses.get().pk
+            values["number"] = station.pk if "station" in name else survey.responses.get().pk
             arguments = {argument: values[argument] for argument in names[name][0][0][1]}
             found.append(
                 (f"{namespace}:{name}", reverse(f"{namespace}:{name}", kwargs=arguments), bool(arguments))
@@ -127,7 +128,7 @@ def test_health_follows_the_database(public, monkeypatch):
 def test_the_schema_is_valid_and_covers_every_api_route(routes, public, tmp_path):
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yaml")
     paths = public.get("/api/v1/schema/?format=json").json()["paths"]
-    assert len(paths) == sum(name.startswith("api:") for name, _, _ in routes)
+    assert len(paths) == sum(path.startswith("/api/") for _, path, _ in routes)
     responses = paths["/api/v1/surveys/{slug}/responses/"]
     assert ({} in responses["post"]["security"], {} in responses["get"]["security"]) == (True, False)
     assert "//" not in re.sub(r"<!DOCTYPE.*?>", "", public.get("/api/v1/docs/").text)

@@ -119,7 +119,7 @@ def test_the_table_sorts_and_searches(survey, api, public, django_assert_max_num
     def order(query):
         return [area["area"] for area in public.get(f"/s/town/map/?{query}").context["page"]]
 
-    with django_assert_max_num_queries(3):
+    with django_assert_max_num_queries(4):
         assert order("")[0] == EAST
     assert order("sort=n") == order("sort=-n")[::-1] == [EAST, NORTH, WEST]
     assert order("q=緑が丘&sort=nonsense&page=99&by=x") == [NORTH]

@@ -19,6 +19,9 @@ _MODULES = {
     "adduser": "_accounts",
     "addtoken": "_accounts",
     "score": "_score",
+    "instrumental": "_calculators",
+    "instant": "_calculators",
+    "synthesize": "_calculators",
     "export-default": "_export_default",
 }
 

@@ -1,10 +1,10 @@
 """Messages on standard error, in Japanese where the user's locale is Japanese."""
 
 import gettext
-from collections.abc import Iterable, Sequence
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
-
-import click
 
 from intensity.errors import Message, Problem
 from yuremap import _paths
@@ -17,9 +17,28 @@ def _catalogue() -> gettext.NullTranslations:
     return gettext.translation("django", _paths.LOCALE, fallback=True)
 
 
+def translate(text: str) -> str:
+    return _catalogue().gettext(text)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """Hears the share done. It shows only on a terminal, so a script never waits for its library."""
+    if not sys.stderr.isatty():
+        yield lambda share: None
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(escape(label), total=1)
+        yield lambda share: bar.update(task, completed=share)
+
+
 def say(*messages: Message | Problem) -> None:
     for message in messages:
-        click.echo(message.render(_catalogue().gettext), err=True)
+        print(message.render(translate), file=sys.stderr)
 
 
 def report_problems(problems: Sequence[Problem]) -> None:

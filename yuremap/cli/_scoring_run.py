@@ -20,7 +20,7 @@ from intensity.questionnaire import CoefficientSet, Questionnaire, Scores, aggre
 from intensity.spatial import DistrictIndex, mesh_codes
 from yuremap import bundled
 from yuremap.cli._messages import report_problems, say
-from yuremap.cli._output import print_rows
+from yuremap.cli._output import plot, print_rows
 
 Definition = TypeVar("Definition", Questionnaire, CoefficientSet)
 
@@ -111,9 +111,9 @@ def _by_response(options: ScoreOptions, file: ResponseFile, scores: Scores) -> N
     if len(unnamed := np.flatnonzero(ids == "")):
         ids[unnamed] = [f"{file.sheets[i]}{'!' if file.sheets[i] else ''}row{file.rows[i]}" for i in unnamed]
     if options.plot:
-        from yuremap.cli._plots import plot_responses
+        from intensity.figures._questionnaire import draw_responses
 
-        plot_responses(options.plot, scores, simulated=file.simulated)
+        plot(options.plot, draw_responses, scores, simulated=file.simulated)
     latitude, longitude = file.latitude, file.longitude
 
     def points() -> Iterable[str | None]:
@@ -145,9 +145,9 @@ def _by_area(
         return [results_format.outline_geometry(d.boundary) if d and d.boundary else None for d in found]
 
     if options.plot:
-        from yuremap.cli._plots import plot_areas
+        from intensity.figures._questionnaire import draw_areas
 
-        plot_areas(options.plot, results, outlines(), scores, simulated=file.simulated)
+        plot(options.plot, draw_areas, results, outlines(), scores, simulated=file.simulated)
     _print(options, file, scores, results_format.AREA_COLUMNS, rows, outlines)
 
 

@@ -1,14 +1,11 @@
 // The intensity map: areas in JMA's colours, each with its class as text.
 
+import { badge, CLASSES, figure, interval } from "./intensity.js";
 import { addLabels, createMap, element, fetchJson } from "./map.js";
+import { addStations } from "./stations-map.js";
 
-const CLASSES = JSON.parse(document.getElementById("classes").textContent);
 const DARK = ["3", "6+", "7"];
 const TOO_FEW = "#d9dde1";
-
-// JMA's rule, so that the figure agrees with its class: round to two decimals, then cut to one.
-const oneDecimal = (value) => (Math.floor(Math.floor(value * 100 + 0.5 + 1e-9) / 10) / 10).toFixed(1);
-const outwards = ({ low, high }) => `${(Math.floor(low * 10) / 10).toFixed(1)}–${(Math.ceil(high * 10) / 10).toFixed(1)}`;
 
 export async function createResultsMap(container) {
   const words = container.dataset;
@@ -31,10 +28,9 @@ export async function createResultsMap(container) {
       box.append(element("p", words.tooFew));
       return box;
     }
-    const figure = element("p", ` (${oneDecimal(area.intensity)})`);
-    figure.prepend(element("span", CLASSES[area.class].name, `badge c${CLASSES[area.class].position}`));
-    box.append(figure, element("p", `${words.n}: ${area.n}`));
-    box.append(element("p", `${words.interval}: ${area.low === null ? "—" : outwards(area)}`));
+    box.appendChild(element("p", "")).append(badge(area.class), figure(area.intensity));
+    box.append(element("p", `${words.n}: ${area.n}`));
+    box.append(element("p", `${words.interval}: ${interval(area)}`));
     if (area.n_not_felt) box.append(element("p", `${words.notFelt}: ${area.n_not_felt}`));
     box.append(element("p", words.estimate, "hint"));
     return box;
@@ -66,6 +62,7 @@ export async function createResultsMap(container) {
   map.on("zoomend", () => shapes.resetStyle());
 
   return {
+    drawStations: words.stations ? addStations(map, words) : null,
     draw(features) {
       results = new Map(features.map(({ id, properties }) => [id, properties]));
       if (!byDistrict) {

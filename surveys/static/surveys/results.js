@@ -1,5 +1,6 @@
 // Keeps the results page current, and sorts, searches and pages its table without a reload.
 
+import { fetchJson } from "./map.js";
 import { createResultsMap } from "./results-map.js";
 
 const POLL_MS = 3000;
@@ -33,9 +34,15 @@ async function update() {
   const text = await response.text();
   if (text === shown) return;
   map?.draw(JSON.parse(text).features);
+  await updateStations();
   if (shown === null) map?.focus(new URLSearchParams(location.search).get("area"));
   await refreshText();
   shown = text;
+}
+
+async function updateStations() {
+  if (!map?.drawStations) return;
+  map.drawStations((await fetchJson(container.dataset.stations)).features);
 }
 
 async function poll() {

@@ -1,9 +1,8 @@
-"""Figures for `--plot`."""
+"""Figures of questionnaire results."""
 
 import json
 import math
 from collections.abc import Sequence
-from pathlib import Path as FilePath
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,23 +12,30 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from numpy.typing import NDArray
 
-from intensity.errors import InputError, Message, Problem
+from intensity.errors import Message
+from intensity.figures._canvas import Say
 from intensity.questionnaire import AreaResults, Scores
 from intensity.scale import CLASSES, COLOURS
 
 
-def plot_responses(path: str, scores: Scores, *, simulated: bool) -> None:
-    figure = Figure(figsize=(7, 4.5), layout="constrained")
-    _class_bars(figure.subplots(), scores.classes, "Responses")
-    _save(figure, path, scores, simulated=simulated)
+def draw_responses(figure: Figure, say: Say, scores: Scores, *, simulated: bool) -> None:
+    figure.set_size_inches(7, 4.5)
+    _class_bars(figure.subplots(), say, scores.classes, say(Message("Responses")))
+    _add_title(figure, say, scores, simulated=simulated)
 
 
-def plot_areas(
-    path: str, results: AreaResults, outlines: Sequence[str | None], scores: Scores, *, simulated: bool
+def draw_areas(
+    figure: Figure,
+    say: Say,
+    results: AreaResults,
+    outlines: Sequence[str | None],
+    scores: Scores,
+    *,
+    simulated: bool,
 ) -> None:
     """A map beside the distribution of classes, which is also its legend."""
     drawn = [(outline, name) for outline, name in zip(outlines, results.classes, strict=True) if outline]
-    figure = Figure(figsize=(12, 6) if drawn else (7, 4.5), layout="constrained")
+    figure.set_size_inches((12, 6) if drawn else (7, 4.5))
     if drawn:
         map_axes, bar_axes = figure.subplots(1, 2, width_ratios=(2.2, 1))
         patches = [_patch(outline) for outline, _ in drawn]
@@ -40,11 +46,11 @@ def plot_areas(
         map_axes.autoscale_view()
         map_axes.set_aspect(1 / math.cos(math.radians(np.mean(map_axes.get_ylim()))))
         map_axes.ticklabel_format(useOffset=False)
-        map_axes.set(xlabel="Longitude (°E)", ylabel="Latitude (°N)")
+        map_axes.set(xlabel=say(Message("Longitude")), ylabel=say(Message("Latitude")))
     else:
         bar_axes = figure.subplots()
-    _class_bars(bar_axes, results.classes, "Areas")
-    _save(figure, path, scores, simulated=simulated)
+    _class_bars(bar_axes, say, results.classes, say(Message("Areas")))
+    _add_title(figure, say, scores, simulated=simulated)
 
 
 def _patch(outline: str) -> PathPatch:
@@ -55,25 +61,19 @@ def _patch(outline: str) -> PathPatch:
     )
 
 
-def _class_bars(axes: Axes, classes: NDArray[np.str_], counted: str) -> None:
+def _class_bars(axes: Axes, say: Say, classes: NDArray[np.str_], counted: str) -> None:
     counts = [int((classes == name).sum()) for name in CLASSES]
     axes.bar_label(axes.bar(CLASSES, counts, color=[COLOURS[name] for name in CLASSES], edgecolor="#333"))
-    axes.set(xlabel="Intensity class", ylabel=counted)
+    axes.set(xlabel=say(Message("Intensity class")), ylabel=counted)
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def _save(figure: Figure, path: str, scores: Scores, *, simulated: bool) -> None:
-    figure.suptitle(
-        f"{'SIMULATED. ' if simulated else ''}Questionnaire estimate, not JMA's official intensity\n"
-        f"questionnaire {scores.questionnaire}, coefficients {scores.coefficients}",
-        fontsize=11,
+def _add_title(figure: Figure, say: Say, scores: Scores, *, simulated: bool) -> None:
+    title = Message(
+        "Questionnaire estimates, not JMA's official intensity. "
+        "Questionnaire %(questionnaire)s, coefficients %(coefficients)s.",
+        questionnaire=scores.questionnaire,
+        coefficients=scores.coefficients,
     )
-    if FilePath(path).suffix.lower() not in (".png", ".svg", ".pdf", ".jpg", ".jpeg"):
-        raise InputError(
-            Problem(Message("The figure's name must end in .png, .svg, .pdf or .jpg."), file=path)
-        )
-    try:
-        figure.savefig(path, dpi=150)
-    except OSError as error:
-        cause = Message("The file cannot be written: %(reason)s.", reason=error.strerror)
-        raise InputError(Problem(cause, file=path)) from None
+    mark = [Message("These responses are simulated.")] if simulated else []
+    figure.suptitle("\n".join(map(say, [*mark, title])), fontsize=10, wrap=True)

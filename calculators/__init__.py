@@ -1,0 +1,1 @@
+"""Pages and API over `intensity.instrumental`. Nothing is stored. Its Python names are internal."""

@@ -1,0 +1,68 @@
+"""From a valid form's values to results."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from intensity.errors import InputError, Message, Problem
+from intensity.formats._instrumental_results import Batch, record_warnings
+from intensity.formats.hv import read_hv
+from intensity.formats.records import read_record, read_records
+from intensity.formats.source import Source
+from intensity.instrumental import HvSpectrum, Record, Synthesis, Target, synthesize
+
+Values = Mapping[str, Any]
+
+# Every curve goes back in one answer, so a whole earthquake's would not fit.
+_MOST_CURVES = 20
+
+
+def intensities(values: Values) -> Batch:
+    return _with_results(Batch.of_intensities(_records(values)))
+
+
+def instant_curves(values: Values) -> Batch:
+    def few(records: Iterator[Record | InputError]) -> Iterator[Record | InputError]:
+        for number, record in enumerate(records):
+            if number == _MOST_CURVES:
+                cause = Message(
+                    "Give at most %(most)s records here. The command line takes more.", most=_MOST_CURVES
+                )
+                raise InputError(Problem(cause, field="files"))
+            yield record
+
+    options = {name: values[name] for name in ("window_s", "step_s", "threshold")}
+    return _with_results(Batch.of_curves(few(_records(values)), **options))
+
+
+def synthetic_wave(values: Values) -> tuple[Synthesis, list[Problem | Message]]:
+    """The wave, and all that should be said about it."""
+    warnings: list[Problem | Message] = []
+    if values["files"]:
+        record = read_record(_sources(values["files"]), **_stated(values))
+        warnings += record_warnings(record)
+        target = Target.from_record(record, values["intensity"])
+    else:
+        target = Target.from_distance(values["distance_km"], values["intensity"])
+    hv = HvSpectrum.constant(values["hv"]) if values["hv"] else None
+    if values["hv_files"]:
+        hv = read_hv(_sources(values["hv_files"]), **_stated(values))
+    synthesis = synthesize(target, method=values["method"], seed=values["seed"], hv=hv)
+    return synthesis, [*warnings, *synthesis.warnings]
+
+
+def _sources(uploads: list[Any]) -> list[Source]:
+    return [Source.from_upload(upload) for upload in uploads]
+
+
+def _stated(values: Values) -> dict[str, Any]:
+    return {"unit": values["unit"], "sampling_hz": values["sampling_hz"]}
+
+
+def _records(values: Values) -> Iterator[Record | InputError]:
+    return read_records(_sources(values["files"]), **_stated(values))
+
+
+def _with_results(batch: Batch) -> Batch:
+    if not batch.rows:
+        raise InputError(*batch.problems)
+    return batch

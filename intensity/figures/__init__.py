@@ -1,0 +1,1 @@
+"""Figures for the command line and the pages. Internal."""

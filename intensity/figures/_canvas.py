@@ -1,0 +1,40 @@
+"""Turning a drawing into a file's bytes."""
+
+import io
+import threading
+from collections.abc import Callable
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+
+from intensity.errors import Message, Translate
+
+Say = Callable[[Message], str]
+
+# matplotlib's settings are global.
+_drawing = threading.Lock()
+
+
+def render(draw: Callable[[Figure, Say], None], translate: Translate, extension: str = "png") -> bytes:
+    # With math off, a dollar sign in a station's name stays a dollar sign.
+    style = {"font.family": _fonts(), "text.parse_math": False, "axes.grid": False, "font.size": 10}
+    with _drawing, matplotlib.rc_context(style):  # type: ignore[arg-type]
+        figure = Figure(layout="constrained")
+        draw(figure, lambda message: message.render(translate))
+        file = io.BytesIO()
+        figure.savefig(file, format=extension, dpi=120)
+    return file.getvalue()
+
+
+@cache
+def _fonts() -> list[str]:
+    """The Japanese font is taken from its package without importing it, which would restyle matplotlib."""
+    package = find_spec("matplotlib_fontja")
+    found = list(Path(package.origin).parent.rglob("ipaexg.ttf")) if package and package.origin else []
+    for path in found:
+        font_manager.fontManager.addfont(path)
+    return ["DejaVu Sans", *(["IPAexGothic"] if found else [])]

@@ -1,0 +1,112 @@
+"""What the readers return, and the joining of one-component files into a record."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from intensity._text import fold
+from intensity.errors import InputError, Message, Problem
+from intensity.instrumental import COMPONENTS, UNITS_IN_GAL, Record
+from intensity.spatial import in_japan
+
+
+@dataclass(frozen=True)
+class Stated:
+    """What the user says of files that do not say it themselves."""
+
+    unit: str | None = None
+    sampling_hz: float | None = None
+
+    def gal_per_unit(self) -> float:
+        if not self.unit:
+            cause = Message(
+                "This format does not give its unit. State it: %(names)s.", names=", ".join(UNITS_IN_GAL)
+            )
+            raise InputError(Problem(cause, field="unit"))
+        return gal_per_unit(self.unit)
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """One component. Channels with the same `group` are one record; `details` are `Record`'s fields.
+
+    `component` is NS, EW or UD, or the azimuth in degrees of a horizontal that faces another way.
+    """
+
+    group: tuple[object, ...]
+    component: str | float
+    samples_gal: NDArray[np.float64]
+    sampling_hz: float
+    file: str
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+def gal_per_unit(unit: str) -> float:
+    name = (
+        fold(unit)
+        .replace(" ", "")
+        .replace("^", "")
+        .replace("**", "")
+        .replace("sec", "s")
+        .replace("/s/s", "/s2")
+    )
+    if name not in UNITS_IN_GAL:
+        raise InputError(
+            Message(
+                'The unit "%(value)s" is unknown. The units are: %(names)s.',
+                value=unit,
+                names=", ".join(UNITS_IN_GAL),
+            )
+        )
+    return UNITS_IN_GAL[name]
+
+
+def position(latitude: float, longitude: float) -> dict[str, float]:
+    """Files write an unknown position as zeros."""
+    return {"latitude": latitude, "longitude": longitude} if in_japan(latitude, longitude) else {}
+
+
+def join(channels: list[Channel]) -> Record:
+    if len({channel.group for channel in channels}) > 1:
+        raise InputError(
+            Message("The components do not match in station or time: %(names)s.", names=_names(channels))
+        )
+    by_component: dict[str | float, Channel] = {}
+    for channel in channels:
+        earlier = by_component.setdefault(channel.component, channel)
+        if earlier is not channel and not np.array_equal(earlier.samples_gal, channel.samples_gal):
+            cause = Message(
+                "Two different files give the same component: %(names)s.", names=_names([earlier, channel])
+            )
+            raise InputError(cause)
+    azimuths = sorted(name for name in by_component if not isinstance(name, str))
+    if len(azimuths) > 2 or (len(azimuths) == 2 and abs((azimuths[1] - azimuths[0]) % 180 - 90) > 2):
+        raise InputError(
+            Message("The horizontal components are not at right angles: %(names)s.", names=_names(channels))
+        )
+    # Intensity does not depend on which way the horizontals face; the more northerly one is called NS.
+    for azimuth in sorted(azimuths, key=lambda degrees: abs((degrees + 90) % 180 - 90)):
+        northerly = abs((azimuth + 90) % 180 - 90) <= 45 and "NS" not in by_component
+        by_component.setdefault("NS" if northerly else "EW", by_component.pop(azimuth))
+    if missing := [name for name in COMPONENTS if name not in by_component]:
+        raise InputError(
+            Message(
+                "A component is missing: %(names)s. All three files must be together.",
+                names=", ".join(missing),
+            )
+        )
+    three = [by_component[name] for name in COMPONENTS]
+    if len({(len(c.samples_gal), c.sampling_hz, c.details.get("start_time")) for c in three}) > 1:
+        found = ", ".join(f"{_names([c])} ({len(c.samples_gal)} @ {c.sampling_hz:g} Hz)" for c in three)
+        raise InputError(
+            Message("The components do not match in length, rate or start: %(names)s.", names=found)
+        )
+    return Record(
+        np.array([c.samples_gal for c in three]), three[0].sampling_hz, file=three[0].file, **three[0].details
+    )
+
+
+def _names(channels: list[Channel]) -> str:
+    return ", ".join(channel.file.replace("\\", "/").rpartition("/")[2] for channel in channels)

@@ -1,0 +1,88 @@
+"""miniSEED and SAC, through ObsPy."""
+
+import io
+import re
+import warnings
+from datetime import UTC
+from typing import Any
+
+import numpy as np
+
+from intensity.errors import InputError, Message
+from intensity.formats._records.channel import Channel, Stated, position
+
+_MINISEED = re.compile(
+    rb"[\d \x00]{6}[DRQM][ \x00][\w ]{12}[\x07\x08].|[\d \x00]{6}[DRQM][ \x00][\w ]{12}.[\x07\x08]", re.DOTALL
+)
+_SAC_VERSIONS = {version.to_bytes(4, order) for version in (6, 7) for order in ("little", "big")}
+_COMPONENTS = {
+    "N": "NS",
+    "1": "NS",
+    "Y": "NS",
+    "E": "EW",
+    "2": "EW",
+    "X": "EW",
+    "Z": "UD",
+    "3": "UD",
+    "U": "UD",
+}
+
+
+def recognises(data: bytes) -> bool:
+    return _MINISEED.match(data) is not None or data[304:308] in _SAC_VERSIONS
+
+
+def read(file: str, data: bytes, stated: Stated) -> list[Channel]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            import obspy
+    except ImportError:
+        raise InputError(
+            Message('miniSEED and SAC need ObsPy. Install Yuremap with its "obspy" extra.')
+        ) from None
+    scale = stated.gal_per_unit()
+    is_miniseed = _MINISEED.match(data) is not None
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            traces = obspy.read(io.BytesIO(data), format="MSEED" if is_miniseed else "SAC")
+            whole = (
+                not is_miniseed or len(data) % min(trace.stats.mseed.record_length for trace in traces) == 0
+            )
+            traces.merge()
+    except Exception:  # ObsPy raises bare Exception for a damaged file.
+        whole = False
+    if not whole:
+        raise InputError(Message("The file is truncated or damaged."))
+    return [_channel(file, trace, scale) for trace in traces]
+
+
+def _channel(file: str, trace: Any, scale: float) -> Channel:
+    stats = trace.stats
+    if np.ma.is_masked(trace.data):
+        raise InputError(Message("Channel %(name)s has a gap.", name=trace.id))
+    name = stats.channel.upper()
+    nied = re.fullmatch(r"(NS|EW|UD)([12]?)", name)
+    if not nied and name[-1:] not in _COMPONENTS:
+        raise InputError(Message('"%(value)s" is not a known direction.', value=name))
+    sac = stats.get("sac", {})
+    details = {
+        "station": stats.station,
+        "sensor": "borehole" if nied and nied[2] == "1" else "surface",
+        # Channels of one record can start a fraction of a sample apart.
+        "start_time": stats.starttime.datetime.replace(
+            tzinfo=UTC, microsecond=stats.starttime.microsecond // 10_000 * 10_000
+        ),
+        **position(float(sac.get("stla", 0)), float(sac.get("stlo", 0))),
+    }
+    group = ("obspy", stats.network, stats.station, stats.location, nied[2] if nied else name[:-1])
+    component = nied[1] if nied else _COMPONENTS[name[-1]]
+    return Channel(
+        group,
+        component,
+        np.asarray(trace.data, dtype=float) * scale,
+        round(stats.sampling_rate, 4),
+        file,
+        details,
+    )

@@ -1,0 +1,156 @@
+"""Stations in a CSV file or workbook."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from intensity._text import fold, means_no_answer
+from intensity.errors import InputError, Message
+from intensity.formats import _cells as cells
+from intensity.formats._cells import Faults, read_column
+from intensity.formats._response_places import read_points
+from intensity.formats._table import Layout, Table, read_tables
+from intensity.formats.source import Source
+from intensity.scale import reported
+from intensity.stations import CLASS_RANGES, Origin, Station, position_precision_m
+
+_HEADINGS = cells.headings(
+    {
+        "code": ["code", "station_code", "観測点コード", "観測点番号", "コード", "station", "id"],
+        "name": ["name", "station_name", "観測点名", "観測点名称", "地点名", "観測点", "名称"],
+        "latitude": ["latitude", "lat", "緯度", "北緯"],
+        "longitude": ["longitude", "lon", "lng", "long", "経度", "東経"],
+        "minutes": ["緯度分", "分"],
+        "intensity": ["intensity_raw", "instrumental_intensity", "計測震度", "intensity", "jma_intensity"],
+        "class": ["class", "intensity_class", "震度階級", "震度階", "震度"],
+        "precision_m": ["precision_m"],
+        "sensor": ["sensor"],
+    }
+)
+_LAYOUT = Layout(
+    lambda cell: _HEADINGS.get(cells.heading_key(cell)),
+    lambda found: bool({"intensity", "class"} & found.keys()) and len(found) > 1,
+    Message("No table of stations was found. Its columns are code, latitude, longitude and intensity."),
+)
+_SIGNS = str.maketrans({"弱": "-", "強": "+", "−": "-", "ー": "-", " ": None})
+_LOWEST, _HIGHEST = -5, 8
+_MOST_DECIMALS = 6
+_LONGEST_STAND_IN = 55
+
+
+def read_station_table(source: Source, notes: list[Message]) -> list[Station]:
+    """Any bad row refuses the file: a table is short enough to correct."""
+    tables, table_notes = read_tables(source, _LAYOUT)
+    notes += table_notes
+    stations: dict[str, Station] = {}
+    problems = []
+    for table in tables:
+        faults: Faults = [
+            (position, table.problem(position, cause)) for position, cause in table.broken.items()
+        ]
+        for position, station in _stations(table, faults, notes):
+            if stations.setdefault(station.code, station) is not station:
+                cause = Message('The station "%(value)s" appears twice.', value=station.code)
+                faults.append(
+                    (position, table.problem(position, cause, "code" if "code" in table.columns else "name"))
+                )
+        problems += [problem for _, problem in sorted(faults, key=lambda fault: fault[0])]
+    if problems:
+        raise InputError(*problems)
+    return list(stations.values())
+
+
+def _stations(table: Table, faults: Faults, notes: list[Message]) -> list[tuple[int, Station]]:
+    def column(key: str, read: Callable[[str], Any], blank: object = "") -> list[Any]:
+        return list(read_column(table, key, read, faults, blank=blank, dtype=object))
+
+    codes, names = column("code", cells.read_code), column("name", lambda text: cells.read_text(text, 100))
+    latitude, longitude = read_points(table, faults)
+    decimals = _decimals(np.concatenate([latitude, longitude]))
+    stated_precision = column("precision_m", cells.read_number, math.nan)
+    sensors = column("sensor", fold)
+    observed = {key: column(key, _read_observation) for key in ("intensity", "class")}
+    for key, values in observed.items():
+        # A column of whole numbers holds classes; beside 5.7, a 6 is the value 6.0 as Excel shows it.
+        numbers = [value for value in values if isinstance(value, float)]
+        if numbers and all(number.is_integer() and 0 <= number <= 7 for number in numbers):
+            written = table.columns[key]
+            if key == "class" or not any("." in text for text in written.values):
+                observed[key] = [f"{value:.0f}" if isinstance(value, float) else value for value in values]
+                if key == "intensity":
+                    notes.append(Message("The intensities are whole numbers, so they were read as classes."))
+
+    found = []
+    made_up: Counter[str] = Counter()
+    faulty = {position for position, _ in faults}
+    for at, (first, second) in enumerate(zip(*observed.values(), strict=True)):
+        value = next((each for each in (first, second) if isinstance(each, float)), None)
+        name = next((each for each in (second, first) if isinstance(each, str) and each), "")
+        has_point = not np.isnan(latitude[at])
+        if at in faulty or (value is None and not (name or codes[at] or names[at] or has_point)):
+            continue
+        if sensors[at] in ("borehole", "synthetic"):
+            notes.append(
+                Message("%(station)s is not a record at the surface, and was left out.", station=codes[at])
+            )
+        elif (
+            value is not None
+            and name
+            and not CLASS_RANGES[name][0] <= reported(value) < CLASS_RANGES[name][1]
+        ):
+            cause = Message("The intensity %(value)s is not in class %(name)s.", value=value, name=name)
+            faults.append((at, table.problem(at, cause, "class")))
+        elif not (codes[at] or names[at] or has_point):
+            faults.append((at, table.problem(at, Message("A station needs a code, a name or a position."))))
+        else:
+            point = (float(latitude[at]), float(longitude[at])) if has_point else (None, None)
+            precision = position_precision_m(latitude[at], longitude[at], decimals) if has_point else None
+            if has_point and isinstance(stated := stated_precision[at], float) and 0 <= stated < 1e6:
+                precision = stated
+            code = codes[at]
+            if not code:
+                # Stations with no code can share a name, or a position given in whole minutes.
+                made_up[stand_in := (names[at] or f"{point[0]:.4f},{point[1]:.4f}")[:_LONGEST_STAND_IN]] += 1
+                code = stand_in if made_up[stand_in] == 1 else f"{stand_in} #{made_up[stand_in]}"
+            station = Station(
+                code,
+                names[at],
+                Origin.TABLE,
+                table.file,
+                value,
+                name if value is None else "",
+                point[0],
+                point[1],
+                precision,
+            )
+            found.append((at, station))
+    return found
+
+
+def _read_observation(text: str) -> float | str:
+    """A number, a class with its sign, or "" for a blank."""
+    name = fold(text).removeprefix("震度").translate(_SIGNS).replace("lower", "-").replace("upper", "+")
+    if name in ("5-", "5+", "6-", "6+"):
+        return name
+    if means_no_answer(text) or "未入電" in text:
+        return ""
+    try:
+        if _LOWEST <= (number := cells.read_number(name)) <= _HIGHEST:
+            return number
+    except InputError:
+        pass
+    raise InputError(Message('"%(value)s" is not an intensity or a class.', value=text.strip()))
+
+
+def _decimals(degrees: NDArray[np.float64]) -> int:
+    """The most that any coordinate has: a spreadsheet drops the zeros that would tell for each."""
+    written = (
+        Decimal(repr(value)).normalize().as_tuple().exponent
+        for value in degrees[np.isfinite(degrees)].tolist()
+    )
+    return min(max((-int(exponent) for exponent in written), default=0), _MOST_DECIMALS)

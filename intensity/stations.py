@@ -1,0 +1,88 @@
+"""What a station observed in one earthquake."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from intensity.scale import classify
+
+__all__ = ["CLASS_RANGES", "Origin", "Station", "comparison_radius_m", "distance_m", "position_precision_m"]
+
+# Before October 1996, 5 and 6 were not yet split into lower and upper.
+CLASS_RANGES = {
+    "0": (-math.inf, 0.5),
+    **{str(number): (number - 0.5, number + 0.5) for number in range(1, 7)},
+    **{"5-": (4.5, 5.0), "5+": (5.0, 5.5), "6-": (5.5, 6.0), "6+": (6.0, 6.5), "7": (6.5, math.inf)},
+}
+ARC_MINUTE_M = 1850.0
+
+_DEGREE_M = 111_000
+_EARTH_RADIUS_M = 6_371_000
+# As in JMA's comparison of questionnaires with instruments.
+_NEAR_M = 300
+
+
+class Origin(StrEnum):
+    RECORD = "record"
+    TABLE = "table"
+    CATALOGUE = "catalogue"
+    BULLETIN = "bulletin"
+    SIMULATION = "simulation"
+
+
+@dataclass(frozen=True)
+class Station:
+    """`intensity` is a measured value. Without one, `reported_class` is all that is known, if even that.
+
+    `precision_m` is the step in which the position is given.
+    """
+
+    code: str
+    name: str
+    origin: Origin
+    file: str
+    intensity: float | None = None
+    reported_class: str = ""
+    latitude: float | None = None
+    longitude: float | None = None
+    precision_m: float | None = None
+
+    @property
+    def intensity_class(self) -> str:
+        return self.reported_class if self.intensity is None else str(classify(self.intensity))
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        """The value twice, or the class's bounds."""
+        return (
+            CLASS_RANGES.get(self.reported_class)
+            if self.intensity is None
+            else (self.intensity, self.intensity)
+        )
+
+
+def position_precision_m(latitude: float, longitude: float, decimals: int) -> float:
+    """From the decimals written, unless they only disguise whole minutes of arc."""
+    step = 10.0**-decimals
+    on_minutes = all(
+        abs(degrees - round(degrees * 60) / 60) <= 0.51 * step for degrees in (latitude, longitude)
+    )
+    return ARC_MINUTE_M if on_minutes and decimals > 2 else round(step * _DEGREE_M, 1)
+
+
+def comparison_radius_m(precision_m: float) -> float:
+    """300 m, widened by half the step of the position, to the nearest 100 m."""
+    return float(round(_NEAR_M + precision_m / 2, -2))
+
+
+def distance_m(
+    latitude: ArrayLike, longitude: ArrayLike, to_latitude: float, to_longitude: float
+) -> NDArray[np.float64]:
+    """Along the great circle."""
+    lat, to_lat = np.radians(np.asarray(latitude, dtype=float)), math.radians(to_latitude)
+    east = np.radians(np.asarray(longitude, dtype=float) - to_longitude)
+    haversine = np.sin((lat - to_lat) / 2) ** 2 + np.cos(lat) * math.cos(to_lat) * np.sin(east / 2) ** 2
+    return np.asarray(2 * _EARTH_RADIUS_M * np.arcsin(np.sqrt(haversine)))

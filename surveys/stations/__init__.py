@@ -1,0 +1,1 @@
+"""An earthquake's stations, and how the questionnaire compares with them."""

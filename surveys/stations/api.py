@@ -1,0 +1,134 @@
+"""Stations by API."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from intensity.formats.source import Source
+from intensity.instrumental import UNITS_IN_GAL
+from surveys.access.visibility import staff_organisation, survey_with_visible_results
+from surveys.api_support import Pages
+from surveys.models import Earthquake, Station
+from surveys.problems import explain
+from surveys.setup.api import EarthquakeSerializer
+from surveys.stations.comparison import as_geojson
+from surveys.stations.importing import (
+    StationImport,
+    earthquake_from_bulletin,
+    import_stations,
+    remove_stations,
+)
+
+
+class StationSerializer(serializers.ModelSerializer[Station]):
+    kind = serializers.ChoiceField(["value", "class", "missing"])
+
+    class Meta:
+        model = Station
+        fields = ["id", "code", "name", "file", "kind", "intensity", "latitude", "longitude", "precision_m"]
+
+    def get_fields(self) -> dict[str, Any]:
+        # One is a keyword, and the other an attribute of every field.
+        return super().get_fields() | {
+            "class": serializers.CharField(
+                source="intensity_class", help_text="Plain 5 and 6 date from before 1996."
+            ),
+            "source": serializers.ChoiceField(Station.Origin.values, source="origin"),
+        }
+
+
+class StationFilesSerializer(serializers.Serializer[Any]):
+    files = serializers.ListField(child=serializers.FileField(allow_empty_file=True), min_length=1)
+
+
+class StationUploadSerializer(StationFilesSerializer):
+    unit = serializers.ChoiceField(list(UNITS_IN_GAL), required=False, help_text="For miniSEED or SAC.")
+
+
+class StationImportSerializer(serializers.Serializer[StationImport]):
+    earthquake = EarthquakeSerializer()
+    added = serializers.IntegerField()
+    updated = serializers.IntegerField()
+    without_position = serializers.IntegerField()
+    notes = serializers.SerializerMethodField()
+    problems = serializers.SerializerMethodField(help_text="Records that were left out.")
+
+    def get_notes(self, outcome: StationImport) -> list[str]:
+        return list(map(explain, outcome.notes))
+
+    def get_problems(self, outcome: StationImport) -> list[str]:
+        return list(map(explain, outcome.problems))
+
+
+def _earthquake(request: Request, pk: int) -> Earthquake:
+    return get_object_or_404(staff_organisation(request).earthquakes, pk=pk)
+
+
+def _uploaded(request: Request, serializer: type[StationFilesSerializer]) -> dict[str, Any]:
+    given = serializer(data=request.data)
+    given.is_valid(raise_exception=True)
+    values = dict(given.validated_data)
+    return {"sources": [Source.from_upload(file) for file in values.pop("files")], **values}
+
+
+class Stations(APIView):
+    pagination_class = Pages
+
+    @extend_schema(responses=StationSerializer(many=True))
+    def get(self, request: Request, pk: int) -> Response:
+        """The earthquake's stations."""
+        paginator = self.pagination_class()
+        page: Any = paginator.paginate_queryset(_earthquake(request, pk).stations.all(), request)
+        return paginator.get_paginated_response(StationSerializer(page, many=True).data)
+
+    @extend_schema(
+        request={"multipart/form-data": StationUploadSerializer}, responses=StationImportSerializer
+    )
+    def post(self, request: Request, pk: int) -> Response:
+        """Add stations from records, a table, JMA's catalogue or a bulletin, and JMA's station list."""
+        earthquake = _earthquake(request, pk)
+        outcome = import_stations(earthquake=earthquake, **_uploaded(request, StationUploadSerializer))
+        return Response(StationImportSerializer(outcome).data)
+
+    @extend_schema(operation_id="earthquakes_stations_destroy_all", responses={204: None})
+    def delete(self, request: Request, pk: int) -> Response:
+        """Remove them all."""
+        remove_stations(earthquake=_earthquake(request, pk))
+        return Response(status=204)
+
+
+class OneStation(APIView):
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, pk: int, number: int) -> Response:
+        """Remove one station, by its `id`."""
+        earthquake = _earthquake(request, pk)
+        remove_stations(earthquake=earthquake, pk=get_object_or_404(earthquake.stations, pk=number).pk)
+        return Response(status=204)
+
+
+class FromBulletin(APIView):
+    @extend_schema(request={"multipart/form-data": StationFilesSerializer}, responses=StationImportSerializer)
+    def post(self, request: Request) -> Response:
+        """Record an earthquake and its stations from a VXSE53 bulletin, with JMA's list for positions."""
+        given = _uploaded(request, StationFilesSerializer)
+        outcome = earthquake_from_bulletin(organisation=staff_organisation(request), **given)
+        return Response(StationImportSerializer(outcome).data)
+
+
+class SurveyStations(APIView):
+    anonymous_methods = ("GET",)
+
+    @extend_schema(responses={(200, "application/geo+json"): OpenApiTypes.OBJECT})
+    def get(self, request: Request, slug: str) -> HttpResponse:
+        """The stations as GeoJSON points, each with the questionnaire intensity around it."""
+        chunks = as_geojson(survey_with_visible_results(request, slug))
+        return HttpResponse(
+            chunks, content_type="application/geo+json", headers={"Cache-Control": "no-cache"}
+        )

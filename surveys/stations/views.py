@@ -1,0 +1,108 @@
+"""The staff's pages for an earthquake's stations."""
+
+from collections.abc import Callable
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core.paginator import Paginator
+from django.db.models import Count, Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from django.views.decorators.http import require_POST
+
+from intensity.errors import InputError, Message
+from intensity.formats.source import Source
+from intensity.instrumental import UNITS_IN_GAL
+from surveys.access.visibility import staff_organisation
+from surveys.models import Station
+from surveys.problems import add_to_form, explain
+from surveys.stations.importing import (
+    StationImport,
+    earthquake_from_bulletin,
+    import_stations,
+    remove_stations,
+)
+
+_MOST_MESSAGES = 30
+
+
+class UploadForm(forms.Form):
+    unit = forms.ChoiceField(
+        label=gettext_lazy("Unit, for miniSEED or SAC"),
+        choices=[("", "—"), *((unit, unit) for unit in UNITS_IN_GAL)],
+        required=False,
+    )
+
+
+@login_required
+def stations(request: HttpRequest, pk: int) -> HttpResponse:
+    earthquake = get_object_or_404(staff_organisation(request).earthquakes, pk=pk)
+    form = UploadForm(request.POST if request.method == "POST" else None)
+    if _upload(
+        request,
+        form,
+        lambda files: import_stations(earthquake=earthquake, sources=files, **form.cleaned_data),
+    ):
+        return redirect("staff:earthquake-stations", pk)
+    listed = earthquake.stations.all()
+    if query := request.GET.get("q", "").replace("\x00", "").strip():
+        listed = listed.filter(Q(name__contains=query) | Q(code__icontains=query))
+    strongest_first = sorted(
+        listed, key=lambda station: [-bound for bound in station.observation.interval or (-99,)]
+    )
+    context = {
+        "earthquake": earthquake,
+        "form": form,
+        "query": query,
+        "counts": earthquake.stations.aggregate(
+            all=Count("pk"), unplaced=Count("pk", filter=Q(latitude=None))
+        ),
+        "simulated": earthquake.stations.filter(origin=Station.Origin.SIMULATION).exists(),
+        "page": Paginator(strongest_first, 50).get_page(request.GET.get("page")),
+    }
+    return render(request, "staff/stations.html", context)
+
+
+@login_required
+def from_bulletin(request: HttpRequest) -> HttpResponse:
+    organisation = staff_organisation(request)
+    form = forms.Form(request.POST if request.method == "POST" else None)
+    if outcome := _upload(
+        request, form, lambda files: earthquake_from_bulletin(organisation=organisation, sources=files)
+    ):
+        return redirect("staff:earthquake-stations", outcome.earthquake.pk)
+    return render(request, "staff/bulletin.html", {"form": form})
+
+
+@login_required
+@require_POST
+def remove(request: HttpRequest, pk: int, number: int | None = None) -> HttpResponse:
+    earthquake = get_object_or_404(staff_organisation(request).earthquakes, pk=pk)
+    removed = remove_stations(earthquake=earthquake, pk=number)
+    messages.success(request, _("Stations removed: %(count)s.") % {"count": removed})
+    return redirect("staff:earthquake-stations", pk)
+
+
+def _upload(
+    request: HttpRequest, form: forms.Form, store: Callable[[list[Source]], StationImport]
+) -> StationImport | None:
+    if not form.is_valid():
+        return None
+    try:
+        if not (uploads := request.FILES.getlist("files")):
+            raise InputError(Message("Choose a file first."))
+        outcome = store([Source.from_upload(upload) for upload in uploads])
+    except InputError as error:
+        add_to_form(form, error)
+        return None
+    counts = {"added": outcome.added, "updated": outcome.updated}
+    messages.success(request, _("Stations added: %(added)s. Updated: %(updated)s.") % counts)
+    if outcome.problems:
+        messages.error(request, _("Records left out: %(count)s.") % {"count": len(outcome.problems)})
+    for level, said in ((messages.ERROR, outcome.problems), (messages.INFO, outcome.notes)):
+        for each in said[:_MOST_MESSAGES]:
+            messages.add_message(request, level, explain(each))
+    return outcome
