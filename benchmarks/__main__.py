@@ -5,13 +5,13 @@ import sys
 import tempfile
 from pathlib import Path
 
-_NAMES = ("scoring", "command_line", "database_import", "accuracy")
+_NAMES = ("scoring", "command_line", "database_import", "accuracy", "instruments")
 
 
 def main(names: list[str]) -> int:
     if unknown := set(names) - set(_NAMES):
         sys.exit(f"Unknown benchmark: {', '.join(unknown)}. Choose from: {', '.join(_NAMES)}.")
-    print("All responses are simulated.")
+    print("All responses and records are simulated.")
     missed = False
     with tempfile.TemporaryDirectory() as scratch:
         for name in names or _NAMES:

@@ -1,11 +1,23 @@
 """Timing, and the line that reports a figure against its target."""
 
+import math
 import statistics
+import subprocess
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
 RUNS = 5
+
+# A small parent starts the command: a child's peak memory begins at its parent's.
+_WHOLE_COMMAND = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run([sys.executable, "-m", "yuremap", *sys.argv[1:]], check=True, capture_output=True)
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+print(time.perf_counter() - start, peak / 1e9)
+"""
 
 
 @dataclass(frozen=True)
@@ -14,15 +26,15 @@ class Figure:
     value: float
     unit: str
     at_most: float | None = None
+    at_least: float | None = None
 
     @property
     def missed(self) -> bool:
-        return self.at_most is not None and self.value > self.at_most
+        return self.value > (self.at_most or math.inf) or self.value < (self.at_least or -math.inf)
 
     def __str__(self) -> str:
-        verdict = (
-            "" if self.at_most is None else f"  target {self.at_most:g}: {'MISSED' if self.missed else 'met'}"
-        )
+        target = self.at_most or self.at_least
+        verdict = f"  target {target:g}: {'MISSED' if self.missed else 'met'}" if target else ""
         return f"{self.name:<62}{self.value:8.2f} {self.unit:<3}{verdict}"
 
 
@@ -34,3 +46,11 @@ def seconds(work: Callable[[], object]) -> float:
 
 def median_seconds(work: Callable[[], object]) -> float:
     return statistics.median(seconds(work) for _ in range(RUNS))
+
+
+def whole_command(*arguments: object) -> tuple[float, float]:
+    """Seconds and peak gigabytes of a `yuremap` process. Needs a Unix."""
+    taken, peak = subprocess.check_output(
+        [sys.executable, "-c", _WHOLE_COMMAND, *map(str, arguments)]
+    ).split()
+    return float(taken), float(peak)

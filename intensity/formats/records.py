@@ -75,6 +75,7 @@ class _Batch:
     failed_files: list[str] = field(default_factory=list)
     boreholes: dict[str, str] = field(default_factory=dict)
     surfaces: set[str] = field(default_factory=set)
+    barren: list[str] = field(default_factory=list)
     files_read: int = 0
 
     def add(self, item: Given, progress: Progress) -> Iterator[Record | InputError]:
@@ -88,11 +89,14 @@ class _Batch:
                 progress(number / len(paths))
                 yield from self._file(path, _part_of(progress, number, len(paths)), named=False)
         if before == (self.files_read, len(self.failed_files)):
-            name = item.name if isinstance(item, Source) else str(item)
-            yield InputError(Problem(Message("No record was found here."), name))
+            self.barren.append(item.name if isinstance(item, Source) else str(item))
 
     def finish(self) -> Iterator[Record | InputError]:
         """What is still incomplete. A failed file is not reported again as a missing component."""
+        for name in self.barren:
+            # PEER's velocity and displacement files come along with its records, and are no fault.
+            if not self.files_read or _wanted(name):
+                yield InputError(Problem(Message("No record of acceleration was found here."), name))
         leftovers: dict[object, list[Channel]] = {}
         for channel in (channel for channels in self.waiting.values() for channel in channels):
             if not any(_are_siblings(channel.file, failed) for failed in self.failed_files):

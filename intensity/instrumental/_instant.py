@@ -15,7 +15,7 @@ ONSET_INTENSITY = 0.5
 
 # For short windows, one matrix product is quicker than the two transforms that it stands for.
 _LONGEST_BY_MATRIX = 256
-_SAMPLES_PER_BATCH = 2**14
+_SAMPLES_PER_BATCH = 2**12
 _MOST_WINDOWED_SAMPLES = 5e8
 
 

@@ -62,7 +62,7 @@ def synthesize(
     judged = target.curve.intensity >= (_MATCHED_FROM if peak >= _MATCHED_FROM else peak - _WEAK_TARGET_DEPTH)
 
     def measured(wave: NDArray[np.float64]) -> Synthesis:
-        record = _as_written(wave, target, f"SYNTHETIC {method} seed {seed}")
+        record = _as_written(wave, target, f"SYNTHETIC v1 {method} seed {seed}")
         curve = instant_intensity(record)
         rms = float(np.sqrt(np.mean((curve.intensity - target.curve.intensity)[judged] ** 2)))
         return Synthesis(record, target, method, seed, hv, measure(record), curve, rms, target.warnings)

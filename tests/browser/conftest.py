@@ -66,3 +66,16 @@ def check_accessible():
         assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
 
     return check_accessible
+
+
+@pytest.fixture
+def staff_page(open_page, staff, live_server):
+    def staff_page(path, **options):
+        page = open_page("/healthz", **options)
+        page.context.add_cookies(
+            [{"name": "sessionid", "value": staff.cookies["sessionid"].value, "url": live_server.url}]
+        )
+        page.goto(path)
+        return page
+
+    return staff_page

@@ -90,11 +90,8 @@ def test_staff_load_a_town_a_resident_answers_and_the_map_shows_it(open_page, of
     assert desk.evaluate(centre_colour) == [0xB4, 0x00, 0x68, 255]
 
 
-def test_the_other_pages_are_accessible_on_a_phone(open_page, survey, staff, check_accessible, live_server):
-    page = open_page("/", locale="ja")
-    page.context.add_cookies(
-        [{"name": "sessionid", "value": staff.cookies["sessionid"].value, "url": live_server.url}]
-    )
+def test_the_other_pages_are_accessible_on_a_phone(staff_page, survey, check_accessible):
+    page = staff_page("/", locale="ja")
     for path in (
         "/",
         "/nowhere",

@@ -6,8 +6,11 @@ import pytest
 
 from intensity.formats.coefficients import read_coefficients
 from intensity.formats.districts import read_districts, sources_at
+from intensity.formats.records import read_record
 from intensity.formats.responses import read_responses
 from intensity.formats.source import Source
+from intensity.formats.stations import read_stations
+from intensity.instrumental import instrumental_intensity
 from intensity.questionnaire import aggregate, score
 from intensity.spatial import DistrictIndex
 from tests.samples import ROOT
@@ -72,3 +75,27 @@ def test_the_simulated_kobe_survey(read, kobe, questionnaire, coefficients):
     results = aggregate(score(file.choices, questionnaire, coefficients), file.districts)
     truth = pd.read_csv(DATA / "survey/truth.csv", dtype={"district": str}).set_index("district")["intensity"]
     assert np.sqrt(np.mean((results.intensity - truth[results.area]) ** 2)) == pytest.approx(0.70, abs=0.01)
+
+
+def test_the_generated_records():
+    for row in pd.read_csv(DATA / "records/expected.csv").itertuples():
+        record = read_record(DATA / "records" / row.file)
+        assert (record.sampling_hz, instrumental_intensity(record)) == pytest.approx(
+            (row.sampling_hz, row.intensity_raw), abs=0.002
+        )
+
+
+@pytest.mark.parametrize(
+    ("name", "total", "placed", "values"),
+    [
+        ("observed_2000_tottori.csv", 1322, 1322, 1322),
+        ("i1995_kobe_mainshock.dat", 94, 93, 0),
+        ("vxse53_20160414_kumamoto.xml", 914, 911, 0),
+    ],
+)
+def test_real_stations(name, total, placed, values):
+    stations = read_stations(
+        Source.from_path(DATA / "stations" / file) for file in (name, "code_p.dat")
+    ).stations
+    assert (len(stations), sum(s.precision_m == 1850 for s in stations)) == (total, placed)
+    assert sum(s.intensity is not None for s in stations) == values

@@ -18,7 +18,6 @@ from tests.samples import (
     documented_json,
     responses_csv,
 )
-from yuremap.cli import main
 
 POINT = {"latitude": IN_WEST[0], "longitude": IN_WEST[1]}
 ROWS = [
@@ -29,18 +28,12 @@ ROWS = [
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("LANGUAGE", "en")
-
+def run(command, tmp_path):
     def run(rows, *options):
         (tmp_path / "in.csv").write_text(
             rows if isinstance(rows, str) else responses_csv(*rows), encoding="utf-8"
         )
-        monkeypatch.setattr(sys, "argv", ["yuremap", "score", "in.csv", *options])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        return ended.value.code, *capsys.readouterr()
+        return command("score", "in.csv", *options)
 
     return run
 

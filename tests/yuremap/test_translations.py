@@ -24,7 +24,7 @@ def test_every_message_is_translated_and_compiled():
 
 def test_the_catalogue_has_every_message_in_the_source(tmp_path):
     needs(shutil.which("xgettext"), "GNU gettext")
-    for folder in ("intensity", "surveys", "yuremap", "templates", "fixtures"):
+    for folder in ("intensity", "surveys", "calculators", "yuremap", "templates", "fixtures"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     (tmp_path / "locale").mkdir()
     command = [sys.executable, "-m", "yuremap", "makemessages", "-l", "ja", "--settings", "yuremap.settings"]

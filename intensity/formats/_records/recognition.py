@@ -20,6 +20,8 @@ def read_channels(source: Source, stated: Stated, *, named: bool) -> list[Channe
     for reader in _HEADED_FORMATS:
         if reader.recognises(head):
             return list(reader.read(source.name, to_utf8(source.data)[0].lstrip(b"\n"), stated))
+    if peer_at2.is_not_acceleration(head):
+        return []
     # Any list of numbers looks like a table, so in a folder one counts only once a unit is stated.
     if named or stated.unit:
         if source.is_workbook:
@@ -30,7 +32,7 @@ def read_channels(source: Source, stated: Stated, *, named: bool) -> list[Channe
                     return plain_table.read(source.name, text, stated)
         elif plain_table.recognises(head):
             return plain_table.read(source.name, to_utf8(source.data)[0], stated)
-    if not named or peer_at2.is_not_acceleration(head):
+    if not named:
         return []
     if not source.data.strip():
         raise InputError(Message("The file is empty."))

@@ -4,7 +4,6 @@ import { element } from "./map.js";
 import { badge, figure, interval } from "./intensity.js";
 
 const MOST_MARKERS = 300;
-const PAIRED_FROM_ZOOM = 12;
 
 export function addStations(map, words) {
   map.createPane("stations").style.zIndex = 620;
@@ -26,7 +25,7 @@ export function addStations(map, words) {
       line(words.interval, interval(around));
       line(words.n, `${around.n} (${around.district ?? `≤ ${around.radius_m} m`})`);
     } else line(words.estimate, words.tooFew);
-    const source = JSON.parse(document.getElementById("sources").textContent)[station.source];
+    const source = `${words.source}: ${JSON.parse(document.getElementById("sources").textContent)[station.source]}`;
     box.append(element("p", station.precision_m > 1000 ? `${source} · ${words.rough}` : source, "hint"));
     return box;
   }
@@ -39,11 +38,11 @@ export function addStations(map, words) {
     for (const station of stations) {
       const position = [station.latitude, station.longitude];
       const at = map.project(position);
-      if (!view.contains(position) || taken.some((other) => other.distanceTo(at) < 20)) continue;
+      if (!view.contains(position) || taken.some((other) => Math.abs(other.x - at.x) < 56 && Math.abs(other.y - at.y) < 23)) continue;
       if (taken.push(at) > MOST_MARKERS) break;
       const html = element("span", "", "pair");
       html.append(station.class ? badge(station.class) : element("span", "?", "badge"));
-      if (station.questionnaire && map.getZoom() >= PAIRED_FROM_ZOOM) html.append(badge(station.questionnaire.class));
+      if (station.questionnaire) html.append(badge(station.questionnaire.class));
       const icon = L.divIcon({ html, className: "station", iconSize: [26, 22] });
       const marker = L.marker(position, { icon, pane: "stations", keyboard: false }).addTo(markers);
       // The popup belongs to the map, so it outlasts the redrawing of the markers.
