@@ -66,7 +66,8 @@ def rows(record, separator=",", scale=1.0, before=lambda time: ""):
 def jma(record, site="T01試験市本町", latitude="43.0052", longitude="141.0053", time="2026 01 17 05 46 10"):
     header = (
         f"SITE CODE= {site}      ,42.9000,141.1000, 10,6.5,,,\n LAT.=   {latitude},,\n LON.=  {longitude},,\n"
-        f" SAMPLING RATE= {record.sampling_hz:g}Hz,,\n UNIT  = gal(cm/s/s),,\nINITIAL TIME = {time},,\n NS,EW,UD\n"
+        f" SAMPLING RATE= {record.sampling_hz:g}Hz,,\n UNIT  = gal(cm/s/s),,\n"
+        f"INITIAL TIME = {time},,\n NS,EW,UD\n"
     )
     return source((header + rows(record)).replace("\n", "\r\n"), "jma.csv", "cp932")
 
@@ -75,7 +76,8 @@ def knet_csv(*records):
     names = "N-S(gal),E-W(gal),U-D(gal)" if len(records) == 1 else ",".join(f"{n}(gal)" for n in range(1, 7))
     rate, samples = records[0].sampling_hz, np.vstack([record.acceleration_gal for record in records]) + 18.6
     header = (
-        "#K-NET CSV\n#Event\n#OriginTime,Latitude,Longitude,Depth(km),Magnitude\n#2026/01/17 05:46:00,42.9,141.1,10,6.5\n"
+        "#K-NET CSV\n#Event\n#OriginTime,Latitude,Longitude,Depth(km),Magnitude\n"
+        "#2026/01/17 05:46:00,42.9,141.1,10,6.5\n"
         "#Station\n#Code,Latitude,Longitude,Height(m)\n#TST002,43.0052,141.0053,4\n#Record\n#SamplingFrequency(Hz)\n"
         f"#{rate:g}\n#DurationTime(s)\n#{records[0].duration_s:g}\n#Offset\n#{names}\n#18.6,18.6,18.6\n"
         f"#Time,RelativeTime(s),{names}\n"
@@ -137,10 +139,10 @@ CATALOGUE = source(
     "".join(
         line + "\r\n"
         for line in (
-            "A2026011705450012 008 425400 034 1410600 037 10     31V   111100  1試験沖                    1K",
+            "A2026011705450012 008 425400 034 1410600 037 10     31V   111100   1試験沖                    1K",
             "1000001 170545000 1 07 ///// ///// N///// E///// Z/////",
-            "A2026011705465186 008 425430 034 1410615 037 160615065J   111D00  1試験湾                    3K",
-            "B2026011705465900 008 430000 034 1410000 037 120015060J   111D00  1試験湾                    3K",
+            "A2026011705465186 008 425430 034 1410615 037 160615065J   111D00   1試験湾                    3K",
+            "B2026011705465900 008 430000 034 1410000 037 120015060J   111D00   1試験湾                    3K",
             "1000001 170546000 C 57 ///// ///// N///// E///// Z/////",
             "1000020 170547000 5 // ///// ///// N///// E///// Z/////",
             "1099999 ///////// 7 // ///// ///// N///// E///// Z/////",

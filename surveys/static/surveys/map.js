@@ -20,7 +20,7 @@ export async function createMap(container) {
   const element = container.querySelector(".map");
   element.hidden = false;
   const [latitude, longitude, zoom] = JSON.parse(settings.centre);
-  const map = L.map(element, { preferCanvas: true, zoomControl: false, zoomSnap: 0.25, minZoom: 4, maxZoom: 18 });
+  const map = L.map(element, { preferCanvas: true, fadeAnimation: false, zoomControl: false, zoomSnap: 0.25, minZoom: 4, maxZoom: 18 });
   map.setView([latitude, longitude], zoom).attributionControl.setPrefix(false);
   L.control.zoom({ zoomInTitle: settings.zoomIn, zoomOutTitle: settings.zoomOut }).addTo(map);
   L.control.scale({ imperial: false }).addTo(map);
