@@ -54,7 +54,7 @@ def _request_schema(form_class: type[RecordForm], *, files: bool) -> dict[str, A
 
 def _fields(*, texts: str = "", numbers: str = "", series: str = "") -> dict[str, Any]:
     return {
-        **{name: serializers.CharField() for name in texts.split()},
+        **{name: serializers.CharField(allow_null=name == "start_time") for name in texts.split()},
         **{name: serializers.FloatField(allow_null=True) for name in numbers.split()},
         **{name: serializers.ListField(child=serializers.FloatField()) for name in series.split()},
     }
@@ -75,7 +75,7 @@ class Instrumental(APIView):
         responses=_batch_schema(
             "Instrumental",
             _fields(
-                texts="station class sensor",
+                texts="station class sensor start_time",
                 numbers="intensity_raw intensity pga_gal pgv_cm_s sampling_hz pga_times_pgv "
                 "latitude longitude",
             ),
@@ -95,7 +95,7 @@ class Instant(APIView):
         responses=_batch_schema(
             "Instant",
             _fields(
-                texts="station",
+                texts="station sensor start_time",
                 numbers="peak threshold onset_s rise_s duration_s span_s",
                 series="time_s intensity converted",
             ),

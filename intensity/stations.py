@@ -68,7 +68,7 @@ def position_precision_m(latitude: float, longitude: float, decimals: int) -> fl
     """From the decimals written, unless they only disguise whole minutes of arc."""
     step = 10.0**-decimals
     on_minutes = all(
-        abs(degrees - round(degrees * 60) / 60) <= 0.51 * step for degrees in (latitude, longitude)
+        abs(degrees - round(degrees * 60) / 60) <= 0.51 * max(step, 1e-4) for degrees in (latitude, longitude)
     )
     return ARC_MINUTE_M if on_minutes and decimals > 2 else round(step * _DEGREE_M, 1)
 

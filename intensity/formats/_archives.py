@@ -26,8 +26,14 @@ class OverLimit(InputError):
 
 
 def is_archive(data: bytes) -> bool:
-    is_zip = data.startswith(b"PK\x03\x04") and b"[Content_Types].xml" not in data[-20_000:]
-    return is_zip or data.startswith(_GZIP) or data[257:262] == b"ustar"
+    """A workbook is a zip too, but is not one."""
+    if not data.startswith(b"PK\x03\x04"):
+        return data.startswith(_GZIP) or data[257:262] == b"ustar"
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as zipped:
+            return not {"[Content_Types].xml", "mimetype"} & set(zipped.namelist())
+    except _DAMAGE:
+        return True
 
 
 @dataclass

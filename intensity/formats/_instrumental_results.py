@@ -45,7 +45,7 @@ class Batch:
                 "pga_times_pgv": measures.pga_times_pgv,
                 "latitude": record.latitude,
                 "longitude": record.longitude,
-                "sensor": "synthetic" if record.synthetic else record.sensor,
+                **_identity(record),
             }
             batch.rows.append(_rounded(row))
         return batch
@@ -62,9 +62,11 @@ class Batch:
             except InputError as error:
                 batch.problems += error.problems
                 continue
-            batch.curves.append((record.station, curve))
+            batch.curves.append(
+                (record.station + (" (borehole)" if record.sensor == "borehole" else ""), curve)
+            )
             peak = {"station": record.station, "peak": float(curve.intensity.max())}
-            batch.rows.append(_rounded(peak | vars(curve.timing(threshold))))
+            batch.rows.append(_rounded(peak | vars(curve.timing(threshold)) | _identity(record)))
         return batch
 
     def curve_table(self) -> tuple[list[str], Iterator[list[Any]]]:
@@ -85,6 +87,12 @@ class Batch:
                 self.first = self.first or outcome
                 self.warnings += record_warnings(outcome)
                 yield outcome
+
+
+def _identity(record: Record) -> Row:
+    """What tells two records of one station apart."""
+    start = None if record.synthetic or not record.start_time else record.start_time.isoformat()
+    return {"sensor": "synthetic" if record.synthetic else record.sensor, "start_time": start}
 
 
 def record_warnings(record: Record) -> list[Problem]:

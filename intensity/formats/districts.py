@@ -9,6 +9,7 @@ import shapely
 
 from intensity.errors import InputError, Message, Problem
 from intensity.formats import _shapefile
+from intensity.formats._archives import is_archive
 from intensity.formats._cells import LONGEST_CODE, read_code, restore_leading_zero
 from intensity.formats._district_fields import Piece
 from intensity.formats._district_geojson import read_district_geojson
@@ -21,7 +22,6 @@ __all__ = ["DistrictFile", "read_districts", "sources_at"]
 
 _BOUNDARY_FILES = (*_shapefile.PARTS, ".geojson", ".json", ".zip")
 _TABLE_FILES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
-_WORKBOOK_PARTS = (b"[Content_Types].xml", b"mimetypeapplication/vnd.oasis")
 _DEEPEST_ARCHIVE = 2
 
 
@@ -90,7 +90,7 @@ def _relevant(names: list[str]) -> list[str]:
 
 def _unpacked(sources: list[Source], depth: int) -> Iterator[Source]:
     for source in sources:
-        if not source.is_zip or any(part in source.data for part in _WORKBOOK_PARTS):
+        if not (source.is_zip and is_archive(source.data)):
             yield source
         elif depth == _DEEPEST_ARCHIVE:
             cause = Message("Archives are nested more than %(most)s deep.", most=_DEEPEST_ARCHIVE)

@@ -1,6 +1,7 @@
 """An H/V spectrum from a table of frequency (or period) and ratio, or from a record."""
 
 import math
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import numpy as np
 from intensity.errors import InputError, Message, located
 from intensity.formats._archives import is_archive
 from intensity.formats._cells import Faults, heading_key, headings, read_column, read_number
-from intensity.formats._records.recognition import is_record
+from intensity.formats._records.recognition import head_of, is_record
 from intensity.formats._table import Layout, read_tables
 from intensity.formats.records import read_record
 from intensity.formats.source import Source
@@ -37,7 +38,8 @@ def read_hv(
     first = given[0]
     if len(given) == 1 and (isinstance(first, Source) or not Path(first).is_dir()):
         source = first if isinstance(first, Source) else Source.from_path(first)
-        if not (is_record(source) or is_archive(source.data)):
+        is_plain_record = unit and not re.search(rb"(?i)h/?v|ratio", head_of(source.data))
+        if not (is_record(source) or is_archive(source.data) or (is_plain_record and not source.is_workbook)):
             return _from_table(source)
     return HvSpectrum.of_record(read_record(given, unit=unit, sampling_hz=sampling_hz))
 

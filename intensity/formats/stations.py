@@ -1,8 +1,8 @@
 """An earthquake's station intensities, from any mix of records, tables, JMA's catalogue and its bulletins."""
 
-import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from intensity.errors import InputError, Message, Problem, located
@@ -10,7 +10,8 @@ from intensity.formats._archives import Walk, is_archive
 from intensity.formats._records.recognition import head_of, is_record
 from intensity.formats._stations import bulletin, catalogue, station_list
 from intensity.formats._stations.event import Event
-from intensity.formats._stations.table import read_station_table
+from intensity.formats._stations.merging import merged
+from intensity.formats._stations.table import has_station_header, read_station_table
 from intensity.formats._times import JST
 from intensity.formats.records import read_records
 from intensity.formats.source import Source
@@ -22,7 +23,7 @@ __all__ = ["Event", "StationFile", "merge_stations", "read_stations"]
 # Bulletins and people give the time to the minute.
 _SAME_EARTHQUAKE = timedelta(minutes=2)
 # A record with no origin time starts shortly before the waves arrive.
-_RECORD_STARTS_WITHIN = timedelta(minutes=10)
+_RECORD_STARTS_WITHIN = timedelta(minutes=5)
 _HEADER_DECIMALS = 4
 
 
@@ -51,7 +52,7 @@ def read_stations(
     file = StationFile()
     found: list[Station] = []
     record_sources = []
-    for source in _with_jma_files_unpacked(sources):
+    for source in _with_zips_opened(sources):
         head = head_of(source.data)
         with located(file=source.name):
             if is_archive(source.data) or is_record(source):
@@ -87,19 +88,30 @@ def merge_stations(known: Sequence[Station], file: StationFile) -> list[Station]
     stations = [*known, *file.stations]
     for each in file.lists:
         stations = [each.locate(station, file.time) for station in stations]
-    return _merged(stations)
+    return merged(stations)
 
 
-def _with_jma_files_unpacked(sources: Iterable[Source]) -> Iterator[Source]:
-    """JMA zips its catalogue and its list. Any other archive is taken to hold records."""
+def _with_zips_opened(sources: Iterable[Source]) -> Iterator[Source]:
+    """A zip's tables and JMA files come out of it. The zip itself goes on too, if it holds records."""
     for source in sources:
-        inside = []
-        if source.is_zip and is_archive(source.data):
-            members = Walk(lambda name: name.lower().endswith((".dat", ".xml")), lambda share: None).files(
-                source
-            )
-            inside = [member for member in members if isinstance(member, Source) and _is_from_jma(member)]
-        yield from inside or [source]
+        holds_records, found = False, False
+        is_zip = source.is_zip and is_archive(source.data)
+        for member in (
+            Walk(lambda name: "__MACOSX" not in name, lambda share: None).files(source) if is_zip else ()
+        ):
+            if isinstance(member, Problem) or is_record(member):
+                holds_records = True
+            elif _is_from_jma(member) or _is_station_table(member):
+                found = True
+                yield member
+        if holds_records or not found:
+            yield source
+
+
+def _is_station_table(source: Source) -> bool:
+    return source.name.lower().endswith((".csv", ".tsv", ".txt", ".xlsx", ".xls")) and has_station_header(
+        source
+    )
 
 
 def _is_from_jma(source: Source) -> bool:
@@ -120,7 +132,7 @@ def _the_event(events: list[Event], time: datetime | None, file: StationFile) ->
     near = [event for event in events if abs(event.time - time) <= _SAME_EARTHQUAKE]
     if not near:
         nearest = min(events, key=lambda event: abs(event.time - time))
-        raise InputError(_another_earthquake(nearest.time, time))
+        raise InputError(_another_earthquake(_to_the_minute(nearest.time), time))
     # Aftershocks crowd the minutes after a main shock, which is the one felt at the most stations.
     same_minute = [event for event in near if _to_the_minute(event.time) == _to_the_minute(time)]
     event = max(same_minute or near, key=lambda each: len(each.stations))
@@ -134,10 +146,10 @@ def _to_the_minute(time: datetime) -> str:
     return f"{time.astimezone(JST):%Y-%m-%d %H:%M}"
 
 
-def _another_earthquake(found: datetime, expected: datetime) -> Message:
+def _another_earthquake(found: str, expected: datetime) -> Message:
     return Message(
         "This is from %(found)s, and the earthquake is at %(expected)s (JST).",
-        found=_to_the_minute(found),
+        found=found,
         expected=_to_the_minute(expected),
     )
 
@@ -145,6 +157,7 @@ def _another_earthquake(found: datetime, expected: datetime) -> Message:
 def _from_records(
     sources: list[Source], time: datetime | None, unit: str | None, file: StationFile
 ) -> Iterator[Station]:
+    by_station: dict[str, list[tuple[timedelta, Station]]] = defaultdict(list)
     for record in read_records(sources, unit=unit):
         if isinstance(record, InputError):
             file.problems += record.problems
@@ -152,21 +165,36 @@ def _from_records(
             file.problems.append(Problem(cause, record.file))
         else:
             file.notes += [Problem(warning, record.file) for warning in record.warnings()]
-            point = (record.latitude, record.longitude)
-            precision = (
-                position_precision_m(point[0], point[1], _HEADER_DECIMALS) if point[0] and point[1] else None
+            own = record.origin_time or record.start_time
+            by_station[record.station].append(
+                (abs(own - time) if own and time else timedelta(), _station(record))
             )
-            intensity = instrumental_intensity(record)
-            yield Station(
-                record.station[:64],
-                record.name[:100],
-                Origin.RECORD,
-                record.file,
-                intensity,
-                "",
-                *point,
-                precision,
-            )
+    for candidates in by_station.values():
+        # The others are aftershocks.
+        (_, chosen), *others = sorted(candidates, key=lambda pair: (pair[0], -(pair[1].intensity or 0)))
+        cause = Message(
+            "%(station)s has a record nearer to the earthquake's time: %(name)s.",
+            station=chosen.code,
+            name=chosen.file,
+        )
+        file.problems += [Problem(cause, other.file) for _, other in others]
+        yield chosen
+
+
+def _station(record: Record) -> Station:
+    latitude, longitude = record.latitude, record.longitude
+    return Station(
+        code=record.station[:64],
+        name=record.name[:100],
+        origin=Origin.RECORD,
+        file=record.file,
+        intensity=instrumental_intensity(record),
+        latitude=latitude,
+        longitude=longitude,
+        precision_m=position_precision_m(latitude, longitude, _HEADER_DECIMALS)
+        if latitude and longitude
+        else None,
+    )
 
 
 def _reason_to_leave_out(record: Record, time: datetime | None) -> Message | None:
@@ -174,34 +202,12 @@ def _reason_to_leave_out(record: Record, time: datetime | None) -> Message | Non
         return Message(
             "%(station)s is not a record at the surface, and was left out.", station=record.station
         )
-    own, tolerance = (
-        (record.origin_time, _SAME_EARTHQUAKE)
-        if record.origin_time
-        else (record.start_time, _RECORD_STARTS_WITHIN)
-    )
-    return _another_earthquake(own, time) if own and time and abs(own - time) > tolerance else None
-
-
-def _merged(stations: list[Station]) -> list[Station]:
-    # A bulletin's station that found no position is the listed station of the same name, where one is known.
-    placed = {station_list.name_key(s.name): s for s in stations if s.name and s.latitude is not None}
-    by_code: dict[str, Station] = {}
-    for station in stations:
-        twin = placed.get(station_list.name_key(station.name)) if station.origin is Origin.BULLETIN else None
-        if twin and station.latitude is None:
-            station = replace(station, code=twin.code)
-        earlier = by_code.get(station.code, station)
-        best = max(station, earlier, key=lambda each: (each.intensity is not None, bool(each.reported_class)))
-        where = min(
-            station, earlier, key=lambda each: each.precision_m if each.precision_m is not None else math.inf
-        )
-        if station.latitude is not None and station.origin is earlier.origin:
-            where = station
-        by_code[station.code] = replace(
-            best,
-            name=best.name or station.name or earlier.name,
-            latitude=where.latitude,
-            longitude=where.longitude,
-            precision_m=where.precision_m,
-        )
-    return list(by_code.values())
+    if time is None:
+        return None
+    # PEER gives the day alone, in UTC.
+    if record.origin_day and abs(record.origin_day - time.date()) > timedelta(days=1):
+        return _another_earthquake(record.origin_day.isoformat(), time)
+    own = record.origin_time or record.start_time
+    if own and abs(own - time) >= (_SAME_EARTHQUAKE if record.origin_time else _RECORD_STARTS_WITHIN):
+        return _another_earthquake(_to_the_minute(own), time)
+    return None

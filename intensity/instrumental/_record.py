@@ -1,7 +1,7 @@
 """Three components of acceleration, and where they were recorded."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from typing import Literal
 
 import numpy as np
@@ -25,7 +25,7 @@ _BEYOND_ARITHMETIC_GAL = 1e12
 class Record:
     """`acceleration_gal` has a row for each of `COMPONENTS`. The horizontals need only be at right angles.
 
-    The position is the station's. `origin_time` is the earthquake's, where the file gives it.
+    The position is the station's. `origin_time` or `origin_day` is the earthquake's, if the file has it.
     """
 
     acceleration_gal: NDArray[np.float64]
@@ -36,6 +36,7 @@ class Record:
     longitude: float | None = None
     start_time: datetime | None = None
     origin_time: datetime | None = None
+    origin_day: date | None = None
     sensor: Literal["surface", "borehole"] = "surface"
     synthetic: bool = False
     file: str = ""
@@ -94,6 +95,13 @@ class Record:
                     "The acceleration is over %(gal)s gal. Is the unit right?", gal=_BEYOND_ANY_RECORD_GAL
                 )
             )
+        if self._is_cut():
+            found.append(
+                Message(
+                    "The record starts or ends during strong shaking. "
+                    "If it is cut short, the intensity may be too low."
+                )
+            )
         if self.sampling_hz < _SLOWEST_TRUSTED_HZ:
             found.append(
                 Message("Sampling below %(hz)s Hz misses part of the shaking.", hz=_SLOWEST_TRUSTED_HZ)
@@ -104,12 +112,21 @@ class Record:
             )
         return found
 
+    def _is_cut(self) -> bool:
+        """Strong at one end and quiet at the other; a steady test signal is strong at both."""
+        size = np.abs(self.centred_gal()).max(axis=0)
+        second = round(self.sampling_hz)
+        quieter, louder = sorted((size[:second].max() / size.max(), size[-second:].max() / size.max()))
+        return bool(louder > 0.3 and quieter < 0.1)
+
 
 def _piles_up_at(samples: NDArray[np.float64], highest: float) -> bool:
-    """A steady sine also repeats its peak, but no more often than the value next below."""
-    if np.count_nonzero(samples == highest) < 3:
-        return False
-    slack = 1e-9 * (highest - samples.min())
-    at_peak = samples >= highest - slack
-    below = samples[~at_peak]
-    return bool(np.count_nonzero(at_peak) >= 3 * np.count_nonzero(below >= below.max() - slack))
+    """At the very limit, or within 0.1% if noise was added. A sine lingers at its peak too, but less."""
+    for slack, fewest, times in ((1e-9, 3, 3), (1e-3, 5, 4)):
+        band = slack * (highest - samples.min())
+        at_peak = samples >= highest - band
+        if (count := np.count_nonzero(at_peak)) >= fewest:
+            below = samples[~at_peak]
+            if count >= times * np.count_nonzero(below >= below.max() - band):
+                return True
+    return False

@@ -80,7 +80,7 @@ def synthesize(
             return attempts[-1]
     best = min(attempts, key=lambda attempt: attempt.curve_rms)
     missed = Message(
-        "The instant curve is off by %(rms)s RMS, more than the %(most)s aimed at. Try another seed.",
+        "The instant curve is off by %(rms)s RMS, more than the %(most)s aimed at.",
         rms=f"{best.curve_rms:.3f}",
         most=_CURVE_TOLERANCE,
     )

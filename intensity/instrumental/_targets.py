@@ -14,6 +14,8 @@ _THRESHOLD = 5.0
 _FARTHEST_KM = 300
 _LOWEST_INTENSITY, _HIGHEST_INTENSITY = 0, 8
 _SHORTEST_DURATION_S = 1.0
+# A 1 s window cannot follow a higher arch in less time.
+_SECONDS_PER_INTENSITY = 1.5
 
 # The paper fixes only the rise time and the duration. The rest of the shape is the project's own.
 _SAMPLING_HZ = 100
@@ -67,6 +69,10 @@ class Target:
     @classmethod
     def from_record(cls, record: Record, intensity: float | None = None) -> "Target":
         """With `intensity`, the record's curve is raised or lowered to it."""
+        if record.duration_s < 1:
+            raise InputError(
+                Problem(Message("The record is shorter than %(seconds)s s.", seconds=1), record.file)
+            )
         own = instrumental_intensity(record)
         wanted = own if intensity is None else _checked(intensity)
         curve = instant_intensity(record)
@@ -81,7 +87,7 @@ class Target:
         wanted = _checked(estimate.intensity if intensity is None else intensity)
         peak = wanted - _PEAK_BELOW_INTENSITY
         level = min(_THRESHOLD, peak - _LEAST_HEADROOM)
-        duration_s = max(estimate.duration_s, _SHORTEST_DURATION_S)
+        duration_s = max(estimate.duration_s, _SHORTEST_DURATION_S, _SECONDS_PER_INTENSITY * (peak - level))
         strong_from_s = _QUIET_BEFORE_S + estimate.rise_s
         count = int(np.ceil(strong_from_s + duration_s + _FADE_S)) * _SAMPLING_HZ
         time_s = Windows(count, _SAMPLING_HZ).centres_s

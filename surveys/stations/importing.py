@@ -15,6 +15,7 @@ from intensity.formats.stations import Event, StationFile, merge_stations, read_
 from surveys.models import Earthquake, Organisation, Station
 
 _FIELDS = ("name", "origin", "file", "intensity", "reported_class", "latitude", "longitude", "precision_m")
+_ROUNDING = 0.11
 _SAME_EPICENTRE_DEGREES = 0.3
 
 
@@ -60,9 +61,10 @@ def store_stations(*, earthquake: Earthquake, file: StationFile) -> StationImpor
         changed, 500, update_conflicts=True, unique_fields=["earthquake", "code"], update_fields=_FIELDS
     )
     _revise_surveys(held)
+    notes = [*file.notes, *_changed_values(known, merged)]
     added = max(len(merged) - len(known), 0)
     without_position = sum(station.latitude is None for station in merged.values())
-    return StationImport(earthquake, added, len(changed) - added, without_position, file.notes, file.problems)
+    return StationImport(earthquake, added, len(changed) - added, without_position, notes, file.problems)
 
 
 @transaction.atomic
@@ -71,6 +73,23 @@ def remove_stations(*, earthquake: Earthquake, pk: int | None = None) -> int:
     removed, _ = (earthquake.stations.filter(pk=pk) if pk is not None else earthquake.stations.all()).delete()
     _revise_surveys(earthquake)
     return removed
+
+
+def _changed_values(before: dict[str, stations.Station], after: dict[str, stations.Station]) -> list[Message]:
+    """By more than rounding, so that an aftershock's record cannot replace the main shock's unseen."""
+    pairs = (
+        (code, station.intensity, after[code].intensity) for code, station in before.items() if code in after
+    )
+    return [
+        Message(
+            "%(station)s changed from %(first)s to %(second)s.",
+            station=code,
+            first=f"{old:.2f}",
+            second=f"{new:.2f}",
+        )
+        for code, old, new in pairs
+        if old is not None and new is not None and abs(new - old) > _ROUNDING
+    ]
 
 
 def _row(earthquake: Earthquake, station: stations.Station) -> Station:

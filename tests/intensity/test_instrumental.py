@@ -129,6 +129,12 @@ def test_warnings():
     assert warned(Record(QUAKE.acceleration_gal.clip(max=[[150], [999], [999]]), 100)).startswith(
         "NS looks clipped"
     )
+    noise = np.random.default_rng(0).normal(0, 0.01, (3, 2000))
+    assert "NS looks clipped" in warned(Record(QUAKE.acceleration_gal.clip(-60, 60) + noise, 100))
+    assert "cut short" in warned(Record(QUAKE.acceleration_gal[:, :400], 100))
+    assert not [
+        f for f in np.arange(0.1, 3, 0.05) for rate in (100, 200) if "clipped" in warned(circling(f, rate))
+    ]
     assert "unit" in warned(Record(QUAKE.acceleration_gal * 980, 100))
     assert "below 20 Hz" in warned(Record(QUAKE.acceleration_gal, 10))
 

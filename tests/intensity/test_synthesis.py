@@ -25,6 +25,7 @@ TARGETS = {
     "at 200 Hz": lambda: Target.from_record(quake(rate=200, seed=2)),
     "very weak": lambda: Target.from_record(quake(peak_gal=0.05)),
     "near": lambda: Target.from_distance(1),
+    "far and strong": lambda: Target.from_distance(45, 7),
     "far": lambda: Target.from_distance(30, 4.2),
 }
 
@@ -107,7 +108,7 @@ def test_what_is_out_of_range_or_missed_is_said(monkeypatch):
     assert "outside the range" in str(synthesize(Target.from_distance(45, 6)).warnings)
     assert "too weak" in str(synthesize(Target.from_distance(10, 4)).warnings)
     monkeypatch.setattr(_synthesis, "_CURVE_TOLERANCE", 0.001)
-    assert "another seed" in str(synthesize(Target.from_distance(10)).warnings)
+    assert "aimed at" in str(synthesize(Target.from_distance(10)).warnings)
 
 
 @pytest.mark.parametrize(

@@ -115,7 +115,9 @@ def test_one_bad_file_stores_nothing(earthquake, staff, api):
 
 def test_stations_can_be_corrected_and_removed(earthquake, api, staff, public):
     api.upload(earthquake, TABLE, "files")
-    assert api.upload(earthquake, TABLE.replace("2.0", "2.1"), "files").json()["updated"] == 1
+    assert api.upload(earthquake, TABLE.replace("2.0", "2.5"), "files").json()["notes"] == [
+        "F changed from 2.00 to 2.50."
+    ]
     staff.post(f"/staff/{earthquake}{Station.objects.get(code='W').pk}/remove/")
     assert [station.code for station in staff.get(f"/staff/{earthquake}").context["page"]] == ["E", "N", "F"]
     api.send("delete", earthquake)

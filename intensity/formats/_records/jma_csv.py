@@ -10,8 +10,9 @@ from intensity.formats._records.numbers import header_number, read_rows
 from intensity.formats._times import header_time
 from intensity.instrumental import COMPONENTS, Record
 
-_HEADER_LINES = 7
-_FIRST_LINE = re.compile(rb'"?\s*SITE\s*CODE')
+# A spreadsheet may add a title above the header, and empty rows within it.
+_FIRST_LINE = re.compile(rb'(?:.*\n){0,5}?["\s,]*SITE\s*CODE')
+_COLUMN_LINE = re.compile(rb'(?im)^["\s,;]*(N-?S|E-?W|U-?D)\b.*\n')
 _LABELS = ("SITECODE", "LAT", "LON", "SAMPLINGRATE", "UNIT", "INITIALTIME")
 _SYNTHETIC = "SYNTHETIC"
 
@@ -21,7 +22,8 @@ def recognises(head: bytes) -> bool:
 
 
 def read(file: str, data: bytes, stated: Stated) -> list[Channel]:
-    *lines, body = data.split(b"\n", _HEADER_LINES)
+    end = column_line.end() if (column_line := _COLUMN_LINE.search(data, 0, 3000)) else 0
+    lines, body = data[:end].splitlines(), data[end:]
     pairs = (line.decode().replace('"', "").partition("=") for line in lines)
     header = {
         re.sub(r"\W", "", label).upper(): re.split("[,\t;]", value)[0].strip() for label, _, value in pairs
@@ -30,7 +32,7 @@ def read(file: str, data: bytes, stated: Stated) -> list[Channel]:
     if not set(_LABELS) <= header.keys() or sorted(order) != sorted(COMPONENTS):
         raise InputError(Message("The header is incomplete. The file is truncated or damaged."))
 
-    samples = read_rows(body, first_line=_HEADER_LINES + 1, width=3)
+    samples = read_rows(body, first_line=len(lines) + 1, width=3)
     _check_last_line(body)
     # "gal(cm/s/s)" gives the unit twice.
     scale = gal_per_unit(header["UNIT"].partition("(")[0])

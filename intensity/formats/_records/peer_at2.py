@@ -1,6 +1,8 @@
 """PEER's AT2: one component a file, in g."""
 
 import re
+from contextlib import suppress
+from datetime import date
 
 from intensity.errors import InputError, Message
 from intensity.formats._records.channel import Channel, Stated, gal_per_unit
@@ -10,6 +12,7 @@ _HEADER_LINES = 4
 _SIZE_LINE = re.compile(rb"(?:.*\n){3}.*NPTS")
 _NEWER_SIZES = re.compile(r"NPTS\s*=\s*(\d+)[\s,]*DT\s*=\s*(\S+)")
 _OLDER_SIZES = re.compile(r"(\d+)\s+(\S+)\s+NPTS")
+_DATE = re.compile(r"(\d\d?)/(\d\d?)/(\d{4})")
 _UNIT = re.compile(r"UNITS OF\s+([A-Z/^*\d]+)")
 _VERTICAL = re.compile(r"UP|DWN|DOWN|UD|U-D|V|VER|VERT|VRT|VERTICAL|Z|[A-Z]{2}Z")
 _COMPASS = {
@@ -53,7 +56,13 @@ def read(file: str, data: bytes, stated: Stated) -> list[Channel]:
 
     # "Kobe Japan, 1/16/1995, KJMA, 90", perhaps with the network's name in brackets after it.
     event_and_station, _, direction = re.sub(r"\s*\([^()]*\)$", "", texts[1]).rpartition(",")
-    details = {"station": event_and_station.rpartition(",")[2].strip(), "name": event_and_station}
+    details: dict[str, object] = {
+        "station": event_and_station.rpartition(",")[2].strip(),
+        "name": event_and_station,
+    }
+    if day := _DATE.search(texts[1]):
+        with suppress(ValueError):
+            details["origin_day"] = date(int(day[3]), int(day[1]), int(day[2]))
     component = _component(direction.strip().upper())
     return [
         Channel(("peer", event_and_station), component, samples * scale, round(1 / step_s, 9), file, details)

@@ -1,4 +1,4 @@
-"""A table of three components, perhaps with time or a row number before them."""
+"""A table of three components, perhaps with time and row numbers beside them."""
 
 import io
 import re
@@ -14,57 +14,55 @@ from intensity.formats._records.channel import Channel, Stated, gal_per_unit
 from intensity.formats._records.numbers import read_rows
 from intensity.instrumental import COMPONENTS
 
-_LOOKED_AT_LINES = 60
-_NUMBER = rb'"?[+-]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][+-]?\d+)?"?'
-_ROW = re.compile(rb"[\s,;]*%s(?:[\s,;]+%s){2,4}[\s,;]*" % (_NUMBER, _NUMBER))
-_HEADINGS = {
-    "NS": re.compile(r"n-?s|north|南北|\bn\b"),
-    "EW": re.compile(r"e-?w|east|東西|\be\b"),
-    "UD": re.compile(r"u-?d|up|vertical|上下|鉛直|\bz\b"),
-    "time": re.compile(r"time|時刻|時間|秒|^t\b|^sec"),
+Column = NDArray[np.float64]
+
+_LOOKED_AT_LINES = 80
+_FEWEST_ROWS = 10
+# A decimal comma makes one number look like two, which is still a row of numbers.
+_NUMBER = rb'"?[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?"?'
+_CLOCK = rb'"?(?:[\d/-]{8,10}[ T])?\d\d?:\d\d[\d:.]*"?'
+_ROW = re.compile(
+    rb"[\s,;]*+(?:%s[\s,;]++)?(?>%s)(?:[\s,;]++(?>%s)){2,23}[\s,;]*" % (_CLOCK, _NUMBER, _NUMBER)
+)
+_DATE_BEFORE_CLOCK = re.compile(rb"(?m)^([\d/-]{8,10}) (?=\d\d?:)")
+_COMPONENT_WORDS = {
+    "NS": re.compile(r"(?<![a-z])(n-?s|north|n)(?![a-z])|南北"),
+    "EW": re.compile(r"(?<![a-z])(e-?w|east|e)(?![a-z])|東西"),
+    "UD": re.compile(r"(?<![a-z])(u-?d|up|vertical|z)(?![a-z])|上下|鉛直"),
 }
-_UNIT_IN_HEADING = re.compile(r"[(\[]([^)\]]+)[)\]]")
-_MOST_JITTER = 0.25
+_UNIT = re.compile(r"(?<![a-z])(gal|g|(?:cm|mm|m)/s(?:ec)?(?:\^?2|\*\*2|/s(?:ec)?))(?![a-z])")
+_NOT_ACCELERATION = re.compile(r"vel|disp|kine|count|(?<!加)速度|変位|m/s(?:ec)?(?![a-z/^*2])")
+_SECONDS_PER_TIME_UNIT = {r"(?<![a-z])(ms|msec)(?![a-z])|ミリ秒": 0.001, r"(?<![a-z])min(?![a-z])|分": 60.0}
 
 
 def recognises(head: bytes) -> bool:
-    return sum(bool(_ROW.fullmatch(line)) for line in head.split(b"\n")[:_LOOKED_AT_LINES]) >= 5
+    return sum(bool(_ROW.fullmatch(line)) for line in head.split(b"\n")[:_LOOKED_AT_LINES]) >= _FEWEST_ROWS
 
 
 def read(file: str, data: bytes, stated: Stated) -> list[Channel]:
     scale = stated.gal_per_unit()
     head = list(islice(io.BytesIO(data), _LOOKED_AT_LINES))
-    first = next(number for number, line in enumerate(head) if _ROW.fullmatch(line))
     # A first row that holds NaN is data, not a title.
-    while first and _ROW.fullmatch(re.sub(rb"(?i)nan|inf", b"0", head[first - 1])):
-        first -= 1
+    rows = (
+        number
+        for number, line in enumerate(head)
+        if _ROW.fullmatch(re.sub(rb"(?i)\b(nan|inf)\b", b"0", line))
+    )
+    first = next(rows, 0)
     body = _with_commas(data[sum(map(len, head[:first])) :])
-    width = len(body.partition(b"\n")[0].strip(b", ").split(b","))
-    if width not in (3, 4):
-        raise InputError(
-            Problem(Message("A table needs three columns, or time and three more."), row=first + 1)
-        )
-    columns = list(read_rows(body, first_line=first + 1, width=width))
+    cells = body.partition(b"\n")[0].strip(b", ").split(b",")
+    clock = int(b":" in cells[0])
+    columns = list(read_rows(body, first_line=first + 1, width=len(cells), skip_columns=clock))
+    headings = _headings(head[:first], len(cells))[clock:]
 
-    headings = _headings(head[:first], width)
-    named = {
-        name: at
-        for at, heading in enumerate(headings)
-        for name, pattern in _HEADINGS.items()
-        if pattern.search(heading)
-    }
-    time_at = named.get("time", 0 if width == 4 else None)
-    others = [at for at in range(width) if at != time_at]
-    if len(others) != 3 or (width == 3 and (np.diff(columns[0]) > 0).all()):
-        raise InputError(Message("The table has time and only two components. One is missing."))
-    order = [named.get(component) for component in COMPONENTS]
-    positions = [at for at in order if at is not None] if set(order) == set(others) else others
+    # No acceleration only ever rises; time and row numbers do.
+    rising = [at for at, column in enumerate(columns) if _rises(column)]
+    positions = _component_columns([at for at in range(len(columns)) if at not in rising], headings)
     for at in positions:
-        unit = _UNIT_IN_HEADING.search(headings[at]) if headings else None
-        if unit and gal_per_unit(unit[1]) != scale:
-            cause = Message('The heading gives the unit "%(value)s", not the one stated.', value=unit[1])
-            raise InputError(Problem(cause, field="unit"))
-    rate = _rate(None if time_at is None else columns[time_at], stated.sampling_hz, first_line=first + 1)
+        _check_unit(headings[at], scale)
+    timed = [(columns[at], headings[at]) for at in rising if not (np.diff(columns[at]) == 1).all()]
+    time, time_heading = timed[0] if timed else (None, "")
+    rate = _rate(time, time_heading, stated.sampling_hz, first_line=first + 1)
     details = {"station": PurePath(file).stem}
     return [
         Channel((file,), component, columns[at] * scale, rate, file, details)
@@ -73,6 +71,8 @@ def read(file: str, data: bytes, stated: Stated) -> list[Channel]:
 
 
 def _with_commas(body: bytes) -> bytes:
+    if b":" in body[:40]:
+        body = _DATE_BEFORE_CLOCK.sub(rb"\1T", body)
     line = body.partition(b"\n")[0].strip()
     for separator in (b";", b"\t"):
         if separator in line:
@@ -87,31 +87,78 @@ def _with_commas(body: bytes) -> bytes:
 
 def _headings(above: list[bytes], width: int) -> list[str]:
     """Each column's heading, with a row of units under it joined on."""
-    rows = []
-    for line in above[-2:]:
-        text = fold(line.decode()).strip("#, ").replace('"', "")
+    rows = [[""] * width]
+    for line in [line for line in above if line.strip()][-2:]:
+        text = fold(line.decode()).lstrip("# ").replace('"', "")
         cells = re.split(r"\s*[,;\t]\s*" if re.search(r"[,;\t]", text) else r"\s+(?![(\[])", text)
+        while len(cells) > width and not (cells[-1] and cells[0]):
+            cells.pop(0 if cells[-1] else -1)
         rows += [cells] if len(cells) == width else []
-    return [" ".join(cells) for cells in zip(*rows, strict=True)]
+    return [" ".join(cells).strip() for cells in zip(*rows, strict=True)]
 
 
-def _rate(time: NDArray[np.float64] | None, stated_hz: float | None, *, first_line: int) -> float:
-    if time is not None:
-        step = (time[-1] - time[0]) / max(len(time) - 1, 1)
-        typical = float(np.median(np.diff(time))) if len(time) > 1 else 0.0
-        uneven = np.flatnonzero(np.abs(np.diff(time) - typical) > _MOST_JITTER * typical)
-        if typical <= 0 or len(uneven):
-            row = first_line + 1 + (int(uneven[0]) if len(uneven) else 0)
-            raise InputError(Problem(Message("The time does not advance evenly here."), row=row))
-        # Steps of one or more are row numbers or milliseconds, which give no rate.
-        if step < 1:
-            rate = float(f"{1 / step:.5g}")
-            if stated_hz and abs(stated_hz / rate - 1) > 0.005:
-                cause = Message("The time column gives %(found)s Hz, not the rate stated.", found=f"{rate:g}")
-                raise InputError(Problem(cause, field="sampling_hz"))
-            return stated_hz or rate
-    if stated_hz is None:
+def _rises(column: Column) -> bool:
+    steps = np.diff(column)
+    return len(steps) > 0 and bool((steps > 0).mean() > 0.3 and (steps < 0).mean() < 0.002 + 1.5 / len(steps))
+
+
+def _component_columns(candidates: list[int], headings: list[str]) -> list[int]:
+    accelerations = [at for at in candidates if not _NOT_ACCELERATION.search(headings[at])]
+    named = [
+        [at for at in accelerations if words.search(headings[at])] for words in _COMPONENT_WORDS.values()
+    ]
+    if all(len(found) == 1 for found in named) and len({found[0] for found in named}) == 3:
+        return [found[0] for found in named]
+    if len(accelerations) < 3:
         raise InputError(
-            Problem(Message("This table does not give its sampling rate. State it."), field="sampling_hz")
+            Message("The table has fewer than three columns of acceleration. A component is missing.")
         )
+    if len(accelerations) > 3:
+        raise InputError(
+            Message("The table has more than three columns of values. Head the right ones NS, EW and UD.")
+        )
+    return accelerations
+
+
+def _check_unit(heading: str, scale: float) -> None:
+    if (unit := _UNIT.search(heading)) and gal_per_unit(unit[1]) != scale:
+        cause = Message('The heading gives the unit "%(value)s", not the one stated.', value=unit[1])
+        raise InputError(Problem(cause, field="unit"))
+
+
+def _rate(time: Column | None, heading: str, stated_hz: float | None, *, first_line: int) -> float:
+    if time is not None:
+        step = _even_step(time, first_line)
+        unit_s = next(
+            (seconds for words, seconds in _SECONDS_PER_TIME_UNIT.items() if re.search(words, heading)), None
+        )
+        # Steps above 1 are not seconds. They may be milliseconds, which only a stated rate can confirm.
+        if unit_s or step < 1 or stated_hz:
+            rate = 1 / (step * (unit_s or (1 if step < 1 else 0.001)))
+            if stated_hz and abs(stated_hz / rate - 1) > 0.005:
+                cause = Message(
+                    "The time column gives %(found)s Hz, not the rate stated.", found=f"{rate:.5g}"
+                )
+                raise InputError(Problem(cause, field="sampling_hz"))
+            return stated_hz or (float(round(rate)) if abs(round(rate) / rate - 1) < 0.002 else rate)
+    if stated_hz is None:
+        cause = Message("This table does not give its sampling rate. State it.")
+        raise InputError(Problem(cause, field="sampling_hz"))
     return stated_hz
+
+
+def _even_step(time: Column, first_line: int) -> float:
+    steps = np.diff(time)
+    typical = float(np.median(steps))
+    mean = float((time[-1] - time[0]) / len(steps))
+    # Times rounded more coarsely than their step, as 128 Hz is to two decimals, advance in two sizes of step.
+    sizes, counts = np.unique(steps.round(7), return_counts=True)
+    rounded = len(sizes) == 2 and counts.min() > len(steps) / 20
+    uneven = np.flatnonzero(np.abs(steps - typical) > 0.25 * typical)
+    if len(uneven) and not rounded:
+        raise InputError(
+            Problem(Message("The time does not advance evenly here."), row=first_line + 1 + int(uneven[0]))
+        )
+    if mean <= 0:
+        raise InputError(Problem(Message("The time does not advance evenly here."), row=first_line))
+    return mean

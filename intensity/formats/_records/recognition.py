@@ -16,27 +16,35 @@ def read_channels(source: Source, stated: Stated, *, named: bool) -> list[Channe
     """A file of no known format is an error if it was `named`, and otherwise holds no channels."""
     if seismic_binary.recognises(source.data):
         return seismic_binary.read(source.name, source.data, stated)
-    head = head_of(source.data)
-    for reader in _HEADED_FORMATS:
-        if reader.recognises(head):
-            return list(reader.read(source.name, to_utf8(source.data)[0].lstrip(b"\n"), stated))
-    if peer_at2.is_not_acceleration(head):
+    if peer_at2.is_not_acceleration(head_of(source.data)):
         return []
-    # Any list of numbers looks like a table, so in a folder one counts only once a unit is stated.
-    if named or stated.unit:
-        if source.is_workbook:
-            from intensity.formats._workbook import read_worksheets
-
-            for text in (sheet.as_text() for sheet in read_worksheets(source) if not sheet.hidden):
-                if plain_table.recognises(text[:_HEAD_BYTES]):
-                    return plain_table.read(source.name, text, stated)
-        elif plain_table.recognises(head):
-            return plain_table.read(source.name, to_utf8(source.data)[0], stated)
-    if not named:
-        return []
-    if not source.data.strip():
+    channels = []
+    for text in _sheets(source, named=named) if source.is_workbook else [source]:
+        head = head_of(text.data)
+        for reader in (*_HEADED_FORMATS, plain_table):
+            if reader.recognises(head):
+                channels += reader.read(text.name, to_utf8(text.data)[0].lstrip(b"\n"), stated)
+                break
+    if not source.data.strip() and (named or source.name.lower().endswith(".csv")):
         raise InputError(Message("The file is empty."))
-    raise InputError(Message("This is not an acceleration record in a known format."))
+    if named and not channels:
+        raise InputError(Message("This is not an acceleration record in a known format."))
+    return channels
+
+
+def _sheets(source: Source, *, named: bool) -> list[Source]:
+    from intensity.formats._workbook import read_worksheets
+
+    try:
+        sheets = [sheet for sheet in read_worksheets(source) if not sheet.hidden]
+    except InputError:
+        if named:
+            raise
+        return []
+    return [
+        Source(source.name + (f"/{sheet.name}" if len(sheets) > 1 else ""), sheet.as_text())
+        for sheet in sheets
+    ]
 
 
 def is_record(source: Source) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 
 from intensity.errors import InputError, Message
 from intensity.formats._records.channel import Channel, Stated, position
+from intensity.formats._times import JST
 
 _MINISEED = re.compile(
     rb"[\d \x00]{6}[DRQM][ \x00][\w ]{12}[\x07\x08].|[\d \x00]{6}[DRQM][ \x00][\w ]{12}.[\x07\x08]", re.DOTALL
@@ -73,7 +74,7 @@ def _channel(file: str, trace: Any, scale: float) -> Channel:
         # Channels of one record can start a fraction of a sample apart.
         "start_time": stats.starttime.datetime.replace(
             tzinfo=UTC, microsecond=stats.starttime.microsecond // 10_000 * 10_000
-        ),
+        ).astimezone(JST),
         **position(float(sac.get("stla", 0)), float(sac.get("stlo", 0))),
     }
     group = ("obspy", stats.network, stats.station, stats.location, nied[2] if nied else name[:-1])

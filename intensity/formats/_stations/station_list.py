@@ -61,10 +61,12 @@ class StationList:
         """With the list's position and code, if it has no position and the list has exactly one for it."""
         if station.latitude is not None:
             return station
-        if station.origin is Origin.CATALOGUE:
-            entries = [entry for entry in [self._by_code.get(station.code)] if entry]
+        if (listed := self._by_code.get(station.code)) and (
+            not station.name or station.origin is Origin.CATALOGUE
+        ):
+            entries = [listed]
         else:
-            # A bulletin's codes are not the list's.
+            # A bulletin's codes are not the list's, and a table may have taken its codes from one.
             stamp = time and f"{time.astimezone(JST):%Y%m%d%H%M}"
             named = self._by_name.get(name_key(station.name), [])
             entries = [entry for entry in named if not stamp or entry.start <= stamp <= entry.end]

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from decimal import Decimal
+from statistics import median_high
 from typing import Any
 
 import numpy as np
@@ -65,13 +66,24 @@ def read_station_table(source: Source, notes: list[Message]) -> list[Station]:
     return list(stations.values())
 
 
+def has_station_header(source: Source) -> bool:
+    try:
+        return bool(read_tables(source, _LAYOUT))
+    except InputError as error:
+        return (
+            not source.is_workbook
+            and error.problems[0].cause is not _LAYOUT.missing_header
+            and bool(source.data)
+        )
+
+
 def _stations(table: Table, faults: Faults, notes: list[Message]) -> list[tuple[int, Station]]:
     def column(key: str, read: Callable[[str], Any], blank: object = "") -> list[Any]:
         return list(read_column(table, key, read, faults, blank=blank, dtype=object))
 
     codes, names = column("code", cells.read_code), column("name", lambda text: cells.read_text(text, 100))
     latitude, longitude = read_points(table, faults)
-    decimals = _decimals(np.concatenate([latitude, longitude]))
+    decimals = _decimals(latitude, longitude)
     stated_precision = column("precision_m", cells.read_number, math.nan)
     sensors = column("sensor", fold)
     observed = {key: column(key, _read_observation) for key in ("intensity", "class")}
@@ -109,7 +121,7 @@ def _stations(table: Table, faults: Faults, notes: list[Message]) -> list[tuple[
             faults.append((at, table.problem(at, Message("A station needs a code, a name or a position."))))
         else:
             point = (float(latitude[at]), float(longitude[at])) if has_point else (None, None)
-            precision = position_precision_m(latitude[at], longitude[at], decimals) if has_point else None
+            precision = position_precision_m(latitude[at], longitude[at], decimals[at]) if has_point else None
             if has_point and isinstance(stated := stated_precision[at], float) and 0 <= stated < 1e6:
                 precision = stated
             code = codes[at]
@@ -147,10 +159,12 @@ def _read_observation(text: str) -> float | str:
     raise InputError(Message('"%(value)s" is not an intensity or a class.', value=text.strip()))
 
 
-def _decimals(degrees: NDArray[np.float64]) -> int:
-    """The most that any coordinate has: a spreadsheet drops the zeros that would tell for each."""
-    written = (
-        Decimal(repr(value)).normalize().as_tuple().exponent
-        for value in degrees[np.isfinite(degrees)].tolist()
-    )
-    return min(max((-int(exponent) for exponent in written), default=0), _MOST_DECIMALS)
+def _decimals(latitude: NDArray[np.float64], longitude: NDArray[np.float64]) -> list[int]:
+    """Each row's own, but no fewer than is usual in the file: a spreadsheet drops trailing zeros."""
+
+    def written(degrees: float) -> int:
+        return -int(Decimal(repr(degrees)).normalize().as_tuple().exponent) if math.isfinite(degrees) else -1
+
+    own = [max(map(written, point)) for point in zip(latitude.tolist(), longitude.tolist(), strict=True)]
+    usual = median_high([count for count in own if count >= 0] or [0])
+    return [min(max(count, usual), _MOST_DECIMALS) for count in own]

@@ -70,6 +70,25 @@ FORMATS = {
         [workbook({"波形": [["NS", "EW", "UD"], *QUAKE.acceleration_gal.T.tolist()]})],
         {"unit": "gal", "sampling_hz": 100},
     ),
+    "numbered rows and other columns": (
+        [
+            source(
+                "No,t(ms),Acc(NS),Acc(EW),Acc(UD)\n"
+                + rows(QUAKE, before=lambda t: f"{t * 100:.0f},{t * 1000:.0f},")
+            )
+        ],
+        {"unit": "gal"},
+    ),
+    "clock times": (
+        [source(rows(QUAKE, before=lambda t: f"2026/01/17 05:46:{t:05.2f},"))],
+        {"unit": "gal", "sampling_hz": 100},
+    ),
+    "JMA under a title": ([source(b"sep=,\r\n" + jma(QUAKE).data.replace(b" UNIT", b",,\r\n UNIT"))], {}),
+    "JMA as a workbook": (
+        [workbook({"a": [line.split(",") for line in jma(QUAKE).data.decode("cp932").splitlines()]})],
+        {},
+    ),
+    "K-NET, each gzipped": ([Source(f"{f.name}.gz", gzip.compress(f.data)) for f in KNET], {}),
     "gzip": ([Source("jma.csv.gz", gzip.compress(jma(QUAKE).data))], {}),
 }
 
@@ -157,18 +176,58 @@ TIMED = rows(QUAKE, before=timed)
         (
             [source("".join(line.rpartition(",")[0] + "\n" for line in TIMED.splitlines()))],
             GAL,
-            "only two components",
+            "component is missing",
+        ),
+        ([source("t,ns_g,ew_g,ud_g\n" + TIMED)], GAL, 'unit "g"'),
+        ([source("t,NS,EW,UD\ns,m/s2,m/s2,m/s2\n" + TIMED)], GAL, 'unit "m/s2"'),
+        ([source("time,acc,vel,disp\n" + TIMED)], GAL, "component is missing"),
+        (
+            [source("".join(f"{n},{n / 100},{n % 7},{n % 5}\n" for n in range(99)))],
+            GAL,
+            "component is missing",
+        ),
+        (
+            [source(rows(QUAKE, before=lambda t: f"{t * 1000:.0f},"))],
+            GAL | {"sampling_hz": 200},
+            "gives 100 Hz",
         ),
         ([source("hello")], {}, "not an acceleration record"),
         ([source("")], {}, "empty"),
         ([Source("a.tar", tarred(KNET, "a.tar").data[: 512 + 8192])], {}, "a.tar: .*damaged"),
     ],
-    ids=range(25),
+    ids=range(30),
 )
 def test_a_bad_record_names_its_cause(files, stated, cause, tmp_path):
     for given_as in (files, saved(tmp_path, files)[0]):
         with pytest.raises(InputError, match=cause):
             read_record(given_as, **stated)
+
+
+def test_coarsely_rounded_times_still_give_the_rate():
+    assert read_record(source(rows(quake(rate=128), before=timed)), unit="gal").sampling_hz == 128
+
+
+def test_nothing_that_looks_like_a_record_is_passed_over_in_silence(tmp_path):
+    later = knet(WEAK, "TSTH01", "123", "1", origin="2026/01/18 01:00:00")
+    sheets = workbook(
+        {name: record.acceleration_gal.T.tolist() for name, record in (("a", WEAK), ("b", QUAKE))}
+    )
+    saved(
+        tmp_path,
+        [
+            *kiknet(QUAKE, WEAK),
+            *(Source(f"later{f.name}", f.data) for f in later),
+            source("", "empty.csv"),
+            sheets,
+        ],
+    )
+    outcomes = list(read_records([tmp_path], unit="gal", sampling_hz=100))
+    assert [each.station for each in outcomes if isinstance(each, Record)] == ["TSTH01", "a", "b"]
+    assert [each.problems[0].file[-9:] for each in outcomes if isinstance(each, InputError)] == [
+        "empty.csv",
+        "70546.EW1",
+    ]
+    assert_is_the_quake(read_record(kiknet(QUAKE, WEAK)))
 
 
 def test_archives_have_limits(monkeypatch):

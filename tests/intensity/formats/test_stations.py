@@ -7,7 +7,7 @@ from intensity.errors import InputError
 from intensity.formats.records import write_jma_csv
 from intensity.formats.stations import merge_stations, read_stations
 from intensity.instrumental import Target, instrumental_intensity, synthesize
-from tests.records import CATALOGUE, STATION_LIST, bulletin, jma, kiknet, knet, quake, tarred
+from tests.records import CATALOGUE, STATION_LIST, bulletin, jma, kiknet, knet, peer, quake, tarred
 from tests.samples import source, workbook, zipped
 
 TIME = datetime.fromisoformat("2026-01-17T05:46+09:00")
@@ -161,3 +161,45 @@ def test_records_become_stations_unless_they_cannot_stand_for_the_surface_then()
 def test_a_file_that_does_not_fit_is_refused(given, time, cause):
     with pytest.raises(InputError, match=cause):
         read_stations([given], time=time)
+
+
+def test_an_aftershock_does_not_stand_for_the_main_shock():
+    main, after = quake(seconds=8), quake(seconds=8, peak_gal=20)
+    files = [*knet(main), *knet(after, origin="2026/01/17 05:47:00"), *peer(after)]
+    file = read_stations(files, time=TIME)
+    assert file.stations[0].intensity == pytest.approx(instrumental_intensity(main), abs=1e-4)
+    assert ["nearer" in str(problem.cause) for problem in file.problems] == [True]
+    with pytest.raises(InputError, match="from 2026-01-16"):
+        read_stations(peer(main), time=TIME.replace(year=2000))
+
+
+def test_a_zip_may_hold_every_kind_at_once():
+    table = source("code,intensity\n1000020,4.4\n", "table.csv")
+    file = read_stations(
+        [zipped([table, STATION_LIST, *knet(quake(seconds=8)), source("読んで", "readme.txt")])], time=TIME
+    )
+    assert ([(s.code, s.precision_m) for s in file.stations], file.problems) == (
+        [("1000020", 1850), ("TST001", 11.1)],
+        [],
+    )
+
+
+def test_one_precise_row_does_not_sharpen_the_others():
+    text = "lat,lon,intensity\n35.2333,133.45,6.3\n35.123456,133.234567,4.1\n35.1234,133.2345,4.1\n"
+    assert [station.precision_m for station in read_stations([source(text)]).stations] == [1850, 0.1, 11.1]
+
+
+def test_one_code_for_two_places_is_refused_and_one_name_at_one_place_is_joined():
+    header = "id,name,lat,lon,intensity\n"
+    with pytest.raises(InputError, match="far apart"):
+        read_stations(
+            [source(header + "1,甲,35.4312,133.3411,5.1\n"), source(header + "1,乙,34.6612,133.9211,3.2\n")]
+        )
+    known = read_stations([bulletin(), STATION_LIST]).stations
+    joined = merge_stations(known, read_stations([source(header + "7,試験市本町,43.0052,141.0053,5.6\n")]))
+    assert (len(joined), joined[0].code, joined[0].intensity, joined[0].precision_m) == (
+        3,
+        "1000001",
+        5.6,
+        11.1,
+    )
