@@ -16,6 +16,7 @@ from surveys.collect.rate_limit import count_submission
 from surveys.collect.storing import Entry, derive, store
 from surveys.models import Response, Score, Survey
 from surveys.places.gazetteer import gazetteer_of
+from surveys.results.areas import scores_of
 
 
 class SurveyNotOpen(Exception):
@@ -72,10 +73,7 @@ def submit_response(
 
 
 def stored_score(survey: Survey, reference: str) -> Score | None:
-    scores = Score.objects.filter(
-        coefficients_id=survey.coefficients_id, response__survey=survey, response__reference=reference
-    )
-    return scores.select_related("response").first()
+    return scores_of(survey).filter(response__reference=reference).select_related("response").first()
 
 
 def _checked(

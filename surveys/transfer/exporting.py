@@ -15,7 +15,7 @@ from intensity.formats import _results as results_format
 from intensity.formats._writers import Row, csv_chunks, geojson_chunks, write_xlsx
 from intensity.questionnaire import Kind
 from intensity.scale import JAPANESE_NAMES, classify
-from surveys.models import Score, Survey
+from surveys.models import Survey
 from surveys.places.gazetteer import gazetteer_of
 from surveys.results import areas
 
@@ -77,11 +77,8 @@ def response_rows(survey: Survey) -> Iterator[list[Any]]:
     """All that was stored when the export began. Short queries hold no transaction while a client reads."""
     gazetteer = gazetteer_of(survey)
     question_ids = [q.id for q in survey.questionnaire.definition.questions if q.kind is not Kind.PLACE]
-    scores = Score.objects.filter(
-        coefficients_id=survey.coefficients_id,
-        response__survey=survey,
-        response__id__lte=survey.responses.aggregate(last=Max("id"))["last"] or 0,
-    )
+    last = survey.responses.aggregate(last=Max("id"))["last"] or 0
+    scores = areas.scores_of(survey).filter(response__id__lte=last)
     zone = timezone.get_default_timezone()
     after = 0
     while batch := list(
