@@ -14,7 +14,7 @@ from rest_framework.views import APIView
 from calculators import calculations
 from calculators.forms import FilesField, InstantForm, RecordForm, SynthesisForm
 from intensity.errors import Message, Problem
-from intensity.formats._instrumental_results import curve_columns, synthesis_row
+from intensity.formats._instrumental_results import Batch, Row, curve_columns, synthesis_row
 from intensity.formats.records import write_jma_csv
 
 
@@ -32,6 +32,12 @@ def _values(form_class: type[RecordForm], request: Request) -> calculations.Valu
 
 def _said(messages: Iterable[Problem | Message]) -> list[str]:
     return [message.render(gettext) for message in messages]
+
+
+def _batch_response(batch: Batch, records: list[Row]) -> Response:
+    return Response(
+        {"records": records, "warnings": _said(batch.warnings), "problems": _said(batch.problems)}
+    )
 
 
 def _request_schema(form_class: type[RecordForm], *, files: bool) -> dict[str, Any]:
@@ -84,9 +90,7 @@ class Instrumental(APIView):
     def post(self, request: Request) -> Response:
         """Instrumental intensity, PGA and PGV of each record. `problems` lists the records left out."""
         batch = calculations.intensities(_values(RecordForm, request))
-        return Response(
-            {"records": batch.rows, "warnings": _said(batch.warnings), "problems": _said(batch.problems)}
-        )
+        return _batch_response(batch, batch.rows)
 
 
 class Instant(APIView):
@@ -107,9 +111,7 @@ class Instant(APIView):
         records = [
             row | curve_columns(curve) for row, (_, curve) in zip(batch.rows, batch.curves, strict=True)
         ]
-        return Response(
-            {"records": records, "warnings": _said(batch.warnings), "problems": _said(batch.problems)}
-        )
+        return _batch_response(batch, records)
 
 
 class Synthesize(APIView):

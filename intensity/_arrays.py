@@ -1,4 +1,4 @@
-"""Grouping equal values."""
+"""Small operations on arrays."""
 
 from typing import Any
 
@@ -18,3 +18,7 @@ def factorize(values: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     import pandas as pd
 
     return pd.factorize(values, use_na_sentinel=False)
+
+
+def with_none_for_nan(values: NDArray[np.float64]) -> list[float | None]:
+    return list(np.where(np.isnan(values), np.array(None), values).tolist())

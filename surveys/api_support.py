@@ -1,15 +1,18 @@
-"""How the API reads bodies, negotiates content and pages lists."""
+"""How the API reads bodies, negotiates content, pages lists and sends GeoJSON."""
 
 from collections.abc import Iterable
 from typing import IO, Any
 
 from django.conf import settings
 from django.core.exceptions import RequestDataTooBig
+from django.http import HttpResponse
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.pagination import LimitOffsetPagination
 from rest_framework.parsers import BaseParser
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.serializers import BaseSerializer
 
 from intensity.formats._json import load_json
 from intensity.formats.source import Source
@@ -29,6 +32,12 @@ class Pages(LimitOffsetPagination):
     default_limit = 100
     max_limit = 5000
 
+    def respond(
+        self, request: Request, items: Any, serializer: type[BaseSerializer[Any]], **context: object
+    ) -> Response:
+        page: Any = self.paginate_queryset(items, request)
+        return self.get_paginated_response(serializer(page, many=True, context=context).data)
+
 
 class StrictJsonParser(BaseParser):
     """Read as files are: a key given twice, which may be a double mark, is an error."""
@@ -40,3 +49,7 @@ class StrictJsonParser(BaseParser):
         if len(body) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
             raise RequestDataTooBig
         return load_json(Source("", body))
+
+
+def geojson_response(content: str | Iterable[str]) -> HttpResponse:
+    return HttpResponse(content, content_type="application/geo+json", headers={"Cache-Control": "no-cache"})

@@ -22,7 +22,7 @@ def read_district_list(source: Source, notes: list[Message]) -> list[Piece]:
     else:
         tables, table_notes = read_tables(source, _LAYOUT)
         notes += table_notes
-        if broken := [t.problem(position, cause) for t in tables for position, cause in t.broken.items()]:
+        if broken := [problem for table in tables for _, problem in table.broken_rows()]:
             raise InputError(*broken)
         rows = [
             (table.sheet, row, {key: column.cell(position) for key, column in table.columns.items()})

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from intensity._arrays import with_none_for_nan
 from intensity.formats._writers import to_json
 from intensity.questionnaire import AreaResults, Scores
 from intensity.spatial import mesh_bounds
@@ -23,7 +24,7 @@ _OUTLINE_TOLERANCE_DEGREES = 2e-5
 
 
 def numbers(values: NDArray[np.float64]) -> list[float | None]:
-    return list(np.where(np.isnan(values), np.array(None), values.round(DECIMALS)).tolist())
+    return with_none_for_nan(values.round(DECIMALS))
 
 
 def score_rows(ids: Sequence[str], scores: Scores) -> Iterator[tuple[Any, ...]]:

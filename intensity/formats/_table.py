@@ -67,6 +67,9 @@ class Table:
         column = self.columns[key].heading if key in self.columns else key
         return Problem(cause, file=self.file, sheet=self.sheet, row=int(self.rows[position]), column=column)
 
+    def broken_rows(self) -> list[tuple[int, Problem]]:
+        return [(position, self.problem(position, cause)) for position, cause in self.broken.items()]
+
 
 def read_tables(
     source: Source, layout: Layout, *, encoding: str | None = None

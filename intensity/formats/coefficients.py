@@ -11,7 +11,7 @@ from typing import Any
 
 from intensity._text import clean_text, fold
 from intensity.errors import InputError, Message, located
-from intensity.formats._cells import Faults, heading_key, read_column, read_number
+from intensity.formats._cells import heading_key, read_column, read_number
 from intensity.formats._json import Node, load_json, looks_like_json, without_empties, wording_document
 from intensity.formats._table import Heading, Layout, read_tables
 from intensity.formats.source import Source
@@ -127,7 +127,7 @@ def _document_from_table(source: Source) -> dict[str, Any]:
     if len(tables) > 1:
         raise InputError(Message("The workbook holds more than one coefficient table. Keep one."))
     table = tables[0]
-    faults: Faults = [(position, table.problem(position, cause)) for position, cause in table.broken.items()]
+    faults = table.broken_rows()
     width = max(int(key) for key in table.columns if key != "item")
     by_choice = [
         read_column(table, str(choice), _read_coefficient, faults, blank=math.nan, dtype=float).tolist()

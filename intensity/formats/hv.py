@@ -9,7 +9,7 @@ import numpy as np
 
 from intensity.errors import InputError, Message, located
 from intensity.formats._archives import is_archive
-from intensity.formats._cells import Faults, heading_key, headings, read_column, read_number
+from intensity.formats._cells import heading_key, headings, read_column, read_number
 from intensity.formats._records.recognition import head_of, is_record
 from intensity.formats._table import Layout, read_tables
 from intensity.formats.records import read_record
@@ -46,7 +46,7 @@ def read_hv(
 
 def _from_table(source: Source) -> HvSpectrum:
     table = read_tables(source, _LAYOUT)[0][0]
-    faults: Faults = [(position, table.problem(position, cause)) for position, cause in table.broken.items()]
+    faults = table.broken_rows()
     axis = "frequency" if "frequency" in table.columns else "period"
     along, ratio = (
         read_column(table, key, _positive, faults, blank=math.nan, dtype=float) for key in (axis, "ratio")

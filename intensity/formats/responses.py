@@ -101,7 +101,7 @@ def read_responses(
         if _has_subheadings(table, questionnaire, found):
             found = [fault for fault in found if fault[0]]
             subheadings.append(start)
-        found += [(position, table.problem(position, cause)) for position, cause in table.broken.items()]
+        found += table.broken_rows()
         faults += [(start + position, problem) for position, problem in found]
         start += len(table.rows)
     if not start:

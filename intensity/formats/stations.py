@@ -50,7 +50,6 @@ def read_stations(
     `time` is the earthquake's: it picks one from a catalogue, and keeps another earthquake's data out.
     """
     file = StationFile()
-    found: list[Station] = []
     record_sources = []
     for source in _with_zips_opened(sources):
         head = head_of(source.data)
@@ -67,15 +66,15 @@ def read_stations(
                 )
                 file.event = _the_event(events, time, file)
                 time = time or file.event.time
-                found += file.event.stations
+                file.stations += file.event.stations
             else:
                 notes: list[Message] = []
-                found += read_station_table(source, notes)
+                file.stations += read_station_table(source, notes)
                 file.notes += notes
-    found += _from_records(record_sources, time, unit, file)
-    if not found and not file.lists and not file.event:
+    file.stations += _from_records(record_sources, time, unit, file)
+    if not file.stations and not file.lists and not file.event:
         raise InputError(*(file.problems or [Problem(Message("No stations were found."))]))
-    file.stations, file.time = found, time
+    file.time = time
     file.stations = merge_stations([], file)
     return file
 

@@ -13,7 +13,7 @@ from intensity.instrumental._matched_method import matched_wave
 from intensity.instrumental._paper_method import paper_wave
 from intensity.instrumental._record import Record
 from intensity.instrumental._spectra import HvSpectrum, resolved_amplitude
-from intensity.instrumental._targets import Target
+from intensity.instrumental._targets import Target, check_range
 
 METHODS = ("matched", "paper")
 
@@ -100,9 +100,7 @@ def _check(target: Target, method: str, seed: int) -> None:
     if method not in METHODS:
         cause = Message("This must be one of: %(names)s.", names=", ".join(METHODS))
         raise InputError(Problem(cause, field="method"))
-    if not 0 <= seed < 2**32:
-        cause = Message("This must be from %(lowest)s to %(highest)s.", lowest=0, highest=2**32 - 1)
-        raise InputError(Problem(cause, field="seed"))
+    check_range("seed", seed, 0, 2**32 - 1)
     if target.sample_count > _MOST_SAMPLES or not _SLOWEST_HZ <= target.sampling_hz <= 1000:
         raise InputError(
             Message(

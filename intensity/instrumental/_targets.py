@@ -44,9 +44,7 @@ class DistanceEstimate:
 
 def estimate_at_distance(distance_km: float) -> DistanceEstimate:
     """For the shortest distance to the fault of a crustal earthquake of about M7.3, on firm ground."""
-    if not 0 <= distance_km <= _FARTHEST_KM:
-        cause = Message("This must be from %(lowest)s to %(highest)s.", lowest=0, highest=_FARTHEST_KM)
-        raise InputError(Problem(cause, field="distance_km"))
+    check_range("distance_km", distance_km, 0, _FARTHEST_KM)
     return DistanceEstimate(
         distance_km,
         intensity=6.13 - 0.0356 * distance_km,
@@ -109,14 +107,14 @@ class Target:
         return cls(wanted, InstantCurve(time_s, values), _SAMPLING_HZ, count, warnings=warnings)
 
 
+def check_range(field: str, value: float, lowest: int, highest: int) -> None:
+    if not lowest <= value <= highest:
+        cause = Message("This must be from %(lowest)s to %(highest)s.", lowest=lowest, highest=highest)
+        raise InputError(Problem(cause, field=field))
+
+
 def _checked(intensity: float) -> float:
-    if not _LOWEST_INTENSITY <= intensity <= _HIGHEST_INTENSITY:
-        cause = Message(
-            "This must be from %(lowest)s to %(highest)s.",
-            lowest=_LOWEST_INTENSITY,
-            highest=_HIGHEST_INTENSITY,
-        )
-        raise InputError(Problem(cause, field="intensity"))
+    check_range("intensity", intensity, _LOWEST_INTENSITY, _HIGHEST_INTENSITY)
     return intensity
 
 

@@ -1,4 +1,4 @@
-"""Which surveys a request may see or manage. What it may not see does not exist for it."""
+"""What a request may see or manage. What it may not see does not exist for it."""
 
 from typing import cast
 
@@ -8,7 +8,7 @@ from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 
 from surveys.access.accounts import organisation_of
-from surveys.models import Organisation, Survey
+from surveys.models import Earthquake, Organisation, ResponseImport, Survey
 
 _SURVEYS = Survey.objects.select_related("questionnaire", "coefficients", "earthquake", "organisation")
 
@@ -30,6 +30,14 @@ def manages(request: HttpRequest, survey: Survey) -> bool:
 
 def managed_survey(request: HttpRequest, slug: str) -> Survey:
     return get_object_or_404(_SURVEYS, slug=slug, organisation=staff_organisation(request))
+
+
+def managed_earthquake(request: HttpRequest, pk: int) -> Earthquake:
+    return get_object_or_404(staff_organisation(request).earthquakes, pk=pk)
+
+
+def managed_import(request: HttpRequest, slug: str, pk: int) -> ResponseImport:
+    return get_object_or_404(managed_survey(request, slug).imports.defer("content"), pk=pk)
 
 
 def visible_survey(request: HttpRequest, slug: str) -> Survey:

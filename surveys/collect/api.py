@@ -125,11 +125,7 @@ class Responses(APIView):
         scores = _scores(survey)
         if request.query_params.get("unplaced") in ("true", "1"):
             scores = scores.filter(response__in=unplaced_responses(survey))
-        paginator = self.pagination_class()
-        page: Any = paginator.paginate_queryset(scores, request)
-        return paginator.get_paginated_response(
-            StoredResponseSerializer(page, many=True, context={"survey": survey}).data
-        )
+        return Pages().respond(request, scores, StoredResponseSerializer, survey=survey)
 
     @extend_schema(
         request=SubmissionSerializer,

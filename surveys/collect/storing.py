@@ -9,6 +9,7 @@ import numpy as np
 from django.db import connection, models
 from django.utils import timezone
 
+from intensity._arrays import with_none_for_nan
 from intensity.formats._writers import to_json
 from intensity.questionnaire import Answers, Scores, answer_matrix, score
 from intensity.spatial import mesh_codes
@@ -91,9 +92,7 @@ def store(
     )
     ids = dict(inserted.values_list("reference", "pk"))
     scores = derived.scores
-    numbers = [
-        np.where(np.isnan(v), np.array(None), v).tolist() for v in (scores.iq, scores.intensity, scores.cv)
-    ]
+    numbers = map(with_none_for_nan, (scores.iq, scores.intensity, scores.cv))
     _insert(
         Score,
         "coefficients_id response_id iq intensity cv n_items status",

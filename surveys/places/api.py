@@ -13,7 +13,7 @@ from rest_framework.views import APIView
 from intensity.formats.source import Source
 from intensity.spatial import MESH_LEVELS, District, check_point, mesh_codes
 from surveys.access.visibility import managed_survey, visible_survey
-from surveys.api_support import Pages
+from surveys.api_support import Pages, geojson_response
 from surveys.places.districts import import_districts, remove_unused_districts
 from surveys.places.gazetteer import gazetteer_of
 from surveys.problems import explain
@@ -66,10 +66,8 @@ class Districts(APIView):
         """The districts that a response can name."""
         index = gazetteer_of(visible_survey(request, slug)).index
         query = request.query_params.get("q", "")[:100]
-        paginator = self.pagination_class()
-        found: Any = index.search(query) if query else index.districts
-        page: Any = paginator.paginate_queryset(found, request)
-        return paginator.get_paginated_response(DistrictSerializer(page, many=True).data)
+        found = index.search(query) if query else index.districts
+        return Pages().respond(request, found, DistrictSerializer)
 
     @extend_schema(
         request={"multipart/form-data": DistrictFilesSerializer}, responses=DistrictImportSerializer
@@ -94,8 +92,7 @@ class Boundaries(APIView):
     @extend_schema(responses={(200, "application/geo+json"): OpenApiTypes.OBJECT})
     def get(self, request: Request, slug: str) -> HttpResponse:
         """Every district's outline as GeoJSON, simplified to about 2 m."""
-        text = gazetteer_of(visible_survey(request, slug)).boundaries_geojson
-        return HttpResponse(text, content_type="application/geo+json", headers={"Cache-Control": "no-cache"})
+        return geojson_response(gazetteer_of(visible_survey(request, slug)).boundaries_geojson)
 
 
 class Locate(APIView):

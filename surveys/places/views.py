@@ -12,7 +12,6 @@ from django.views.decorators.http import require_POST
 
 from intensity.errors import InputError, Message
 from intensity.formats._cells import read_degrees
-from intensity.formats.source import Source
 from surveys.access.visibility import managed_survey
 from surveys.models import Response
 from surveys.places.districts import (
@@ -23,6 +22,7 @@ from surveys.places.districts import (
 )
 from surveys.places.gazetteer import gazetteer_of
 from surveys.problems import add_to_form, explain
+from surveys.uploads import chosen_files
 
 _SUGGESTIONS = 12
 
@@ -33,11 +33,7 @@ def districts(request: HttpRequest, slug: str) -> HttpResponse:
     form = forms.Form(request.POST if request.method == "POST" else None)
     if form.is_valid():
         try:
-            if not (uploads := request.FILES.getlist("files")):
-                raise InputError(Message("Choose a file first."))
-            outcome = import_districts(
-                survey=survey, sources=[Source.from_upload(upload) for upload in uploads]
-            )
+            outcome = import_districts(survey=survey, sources=chosen_files(request))
         except InputError as error:
             add_to_form(form, error)
         else:

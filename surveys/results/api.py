@@ -10,6 +10,7 @@ from rest_framework.views import APIView
 
 from intensity.scale import CLASSES
 from surveys.access.visibility import survey_with_visible_results
+from surveys.api_support import geojson_response
 from surveys.results.areas import Level, as_geojson, default_level, published
 
 
@@ -69,6 +70,4 @@ class Results(APIView):
         query.is_valid(raise_exception=True)
         results = published(survey, Level(query.validated_data.get("by", default_level(survey))))
         chunks = as_geojson(survey, results, with_geometry=query.validated_data["geometry"] == "true")
-        return HttpResponse(
-            chunks, content_type="application/geo+json", headers={"Cache-Control": "no-cache"}
-        )
+        return geojson_response(chunks)

@@ -6,13 +6,13 @@ from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from intensity.errors import InputError
-from surveys.access.visibility import managed_survey, staff_organisation
+from surveys.access.visibility import managed_earthquake, managed_survey, staff_organisation
 from surveys.models import Earthquake, Survey
 from surveys.places.districts import unplaced_responses
 from surveys.problems import add_to_form
@@ -39,9 +39,7 @@ def staff_home(request: HttpRequest) -> HttpResponse:
 @login_required
 def edit_earthquake(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     organisation = staff_organisation(request)
-    earthquake = (
-        get_object_or_404(organisation.earthquakes, pk=pk) if pk else Earthquake(organisation=organisation)
-    )
+    earthquake = managed_earthquake(request, pk) if pk else Earthquake(organisation=organisation)
     form = EarthquakeForm(request.POST if request.method == "POST" else None, instance=earthquake)
     if form.is_valid():
         form.save()

@@ -13,9 +13,9 @@ from rest_framework.views import APIView
 
 from intensity.formats.source import Source
 from intensity.instrumental import UNITS_IN_GAL
-from surveys.access.visibility import staff_organisation, survey_with_visible_results
-from surveys.api_support import Pages
-from surveys.models import Earthquake, Station
+from surveys.access.visibility import managed_earthquake, staff_organisation, survey_with_visible_results
+from surveys.api_support import Pages, geojson_response
+from surveys.models import Station
 from surveys.problems import explain
 from surveys.setup.api import EarthquakeSerializer
 from surveys.stations.comparison import as_geojson
@@ -67,10 +67,6 @@ class StationImportSerializer(serializers.Serializer[StationImport]):
         return list(map(explain, outcome.problems))
 
 
-def _earthquake(request: Request, pk: int) -> Earthquake:
-    return get_object_or_404(staff_organisation(request).earthquakes, pk=pk)
-
-
 def _uploaded(request: Request, serializer: type[StationFilesSerializer]) -> dict[str, Any]:
     given = serializer(data=request.data)
     given.is_valid(raise_exception=True)
@@ -84,23 +80,21 @@ class Stations(APIView):
     @extend_schema(responses=StationSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
         """The earthquake's stations."""
-        paginator = self.pagination_class()
-        page: Any = paginator.paginate_queryset(_earthquake(request, pk).stations.all(), request)
-        return paginator.get_paginated_response(StationSerializer(page, many=True).data)
+        return Pages().respond(request, managed_earthquake(request, pk).stations.all(), StationSerializer)
 
     @extend_schema(
         request={"multipart/form-data": StationUploadSerializer}, responses=StationImportSerializer
     )
     def post(self, request: Request, pk: int) -> Response:
         """Add stations from records, a table, JMA's catalogue or a bulletin, and JMA's station list."""
-        earthquake = _earthquake(request, pk)
+        earthquake = managed_earthquake(request, pk)
         outcome = import_stations(earthquake=earthquake, **_uploaded(request, StationUploadSerializer))
         return Response(StationImportSerializer(outcome).data)
 
     @extend_schema(operation_id="earthquakes_stations_destroy_all", responses={204: None})
     def delete(self, request: Request, pk: int) -> Response:
         """Remove them all."""
-        remove_stations(earthquake=_earthquake(request, pk))
+        remove_stations(earthquake=managed_earthquake(request, pk))
         return Response(status=204)
 
 
@@ -108,7 +102,7 @@ class OneStation(APIView):
     @extend_schema(responses={204: None})
     def delete(self, request: Request, pk: int, number: int) -> Response:
         """Remove one station, by its `id`."""
-        earthquake = _earthquake(request, pk)
+        earthquake = managed_earthquake(request, pk)
         remove_stations(earthquake=earthquake, pk=get_object_or_404(earthquake.stations, pk=number).pk)
         return Response(status=204)
 
@@ -128,7 +122,4 @@ class SurveyStations(APIView):
     @extend_schema(responses={(200, "application/geo+json"): OpenApiTypes.OBJECT})
     def get(self, request: Request, slug: str) -> HttpResponse:
         """The stations as GeoJSON points, each with the questionnaire intensity around it."""
-        chunks = as_geojson(survey_with_visible_results(request, slug))
-        return HttpResponse(
-            chunks, content_type="application/geo+json", headers={"Cache-Control": "no-cache"}
-        )
+        return geojson_response(as_geojson(survey_with_visible_results(request, slug)))

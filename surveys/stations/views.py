@@ -8,15 +8,15 @@ from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
 from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
-from intensity.errors import InputError, Message
+from intensity.errors import InputError
 from intensity.formats.source import Source
 from intensity.instrumental import UNITS_IN_GAL
-from surveys.access.visibility import staff_organisation
+from surveys.access.visibility import managed_earthquake, staff_organisation
 from surveys.models import Station
 from surveys.problems import add_to_form, explain
 from surveys.stations.importing import (
@@ -25,6 +25,7 @@ from surveys.stations.importing import (
     import_stations,
     remove_stations,
 )
+from surveys.uploads import chosen_files
 
 _MOST_MESSAGES = 30
 
@@ -39,7 +40,7 @@ class UploadForm(forms.Form):
 
 @login_required
 def stations(request: HttpRequest, pk: int) -> HttpResponse:
-    earthquake = get_object_or_404(staff_organisation(request).earthquakes, pk=pk)
+    earthquake = managed_earthquake(request, pk)
     form = UploadForm(request.POST if request.method == "POST" else None)
     if _upload(
         request,
@@ -80,7 +81,7 @@ def from_bulletin(request: HttpRequest) -> HttpResponse:
 @login_required
 @require_POST
 def remove(request: HttpRequest, pk: int, number: int | None = None) -> HttpResponse:
-    earthquake = get_object_or_404(staff_organisation(request).earthquakes, pk=pk)
+    earthquake = managed_earthquake(request, pk)
     removed = remove_stations(earthquake=earthquake, pk=number)
     messages.success(request, _("Stations removed: %(count)s.") % {"count": removed})
     return redirect("staff:earthquake-stations", pk)
@@ -92,9 +93,7 @@ def _upload(
     if not form.is_valid():
         return None
     try:
-        if not (uploads := request.FILES.getlist("files")):
-            raise InputError(Message("Choose a file first."))
-        outcome = store([Source.from_upload(upload) for upload in uploads])
+        outcome = store(chosen_files(request))
     except InputError as error:
         add_to_form(form, error)
         return None

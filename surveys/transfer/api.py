@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
 from rest_framework import serializers
@@ -13,7 +12,7 @@ from rest_framework.views import APIView
 
 from intensity.errors import Message, Problem
 from intensity.formats.source import Source
-from surveys.access.visibility import managed_survey, staff_user
+from surveys.access.visibility import managed_import, managed_survey, staff_user
 from surveys.models import ResponseImport
 from surveys.problems import explain
 from surveys.transfer import exporting, importing
@@ -68,10 +67,6 @@ class ImportSerializer(ImportSummarySerializer):
         return [explain(Message.from_dict(stored)) for stored in job.notes]
 
 
-def _job(request: Request, slug: str, pk: int) -> ResponseImport:
-    return get_object_or_404(managed_survey(request, slug).imports.defer("content"), pk=pk)
-
-
 class Imports(APIView):
     @extend_schema(responses=ImportSummarySerializer(many=True))
     def get(self, request: Request, slug: str) -> Response:
@@ -94,12 +89,12 @@ class ImportDetail(APIView):
     @extend_schema(responses=ImportSerializer)
     def get(self, request: Request, slug: str, pk: int) -> Response:
         """The preview or outcome, with every bad row's cause."""
-        return Response(ImportSerializer(_job(request, slug, pk)).data)
+        return Response(ImportSerializer(managed_import(request, slug, pk)).data)
 
     @extend_schema(responses={204: None})
     def delete(self, request: Request, slug: str, pk: int) -> Response:
         """Discard a file that was not imported."""
-        importing.discard(job=_job(request, slug, pk))
+        importing.discard(job=managed_import(request, slug, pk))
         return Response(status=204)
 
 
@@ -107,7 +102,7 @@ class ImportCommit(APIView):
     @extend_schema(request=CommitSerializer, responses={200: ImportSerializer, 202: ImportSerializer})
     def post(self, request: Request, slug: str, pk: int) -> Response:
         """Store the new rows, all or none. 202 means that the worker is still at it."""
-        job = _job(request, slug, pk)
+        job = managed_import(request, slug, pk)
         given = CommitSerializer(data=request.data)
         given.is_valid(raise_exception=True)
         job = importing.commit(job=job, **given.validated_data)
@@ -118,8 +113,8 @@ class ImportUndo(APIView):
     @extend_schema(request=None, responses=ImportSerializer)
     def post(self, request: Request, slug: str, pk: int) -> Response:
         """Delete the responses that this import added."""
-        importing.undo(job=_job(request, slug, pk))
-        return Response(ImportSerializer(_job(request, slug, pk)).data)
+        importing.undo(job=managed_import(request, slug, pk))
+        return Response(ImportSerializer(managed_import(request, slug, pk)).data)
 
 
 class Export(APIView):

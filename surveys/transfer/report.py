@@ -52,8 +52,8 @@ def report_of(survey: Survey, file: ResponseFile, outcome: Review, derived: Deri
         for entry, (district_id, _), intensity, intensity_class in zip(
             outcome.new[:_SAMPLE_ROWS],
             derived.places,
-            numbers(scores.intensity),
-            scores.classes.tolist(),
+            numbers(scores.intensity[:_SAMPLE_ROWS]),
+            scores.classes[:_SAMPLE_ROWS].tolist(),
             strict=False,
         )
     ]

@@ -6,8 +6,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-import numpy as np
-
+from intensity._arrays import with_none_for_nan
 from intensity.errors import Message, Problem
 from intensity.formats.responses import ResponseFile
 from intensity.questionnaire import Answers
@@ -49,9 +48,7 @@ class _Stored(NamedTuple):
 
 def entries_of(file: ResponseFile, id_prefix: str) -> list[Entry]:
     references = [id_prefix + reference if reference else "" for reference in file.ids]
-    point = [
-        np.where(np.isnan(axis), np.array(None), axis).tolist() for axis in (file.latitude, file.longitude)
-    ]
+    point = map(with_none_for_nan, (file.latitude, file.longitude))
     columns = (references, file.answers(), file.districts, *point, file.addresses, file.submitted_at)
     return [Entry(*values) for values in zip(*columns, strict=True)]
 

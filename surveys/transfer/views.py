@@ -7,7 +7,7 @@ from django.core.paginator import Paginator
 from django.core.validators import RegexValidator
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.cache import never_cache
@@ -15,8 +15,7 @@ from django.views.decorators.cache import never_cache
 from intensity.errors import InputError, Message, Problem
 from intensity.formats.source import Source
 from intensity.questionnaire import Kind
-from surveys.access.visibility import managed_survey, staff_user
-from surveys.models import ResponseImport
+from surveys.access.visibility import managed_import, managed_survey, staff_user
 from surveys.problems import add_to_form, explain
 from surveys.transfer import exporting, importing
 
@@ -54,14 +53,10 @@ def imports(request: HttpRequest, slug: str) -> HttpResponse:
     return render(request, "staff/imports.html", {"survey": survey, "form": form, "page": page})
 
 
-def _job(request: HttpRequest, slug: str, pk: int) -> ResponseImport:
-    return get_object_or_404(managed_survey(request, slug).imports.defer("content"), pk=pk)
-
-
 @login_required
 @never_cache
 def import_preview(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
-    job = _job(request, slug, pk)
+    job = managed_import(request, slug, pk)
     if request.method == "POST":
         action = request.POST.get("action")
         try:
@@ -92,7 +87,7 @@ def import_preview(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
 
 @login_required
 def import_problems(request: HttpRequest, slug: str, pk: int) -> HttpResponseBase:
-    problems = map(Problem.from_dict, _job(request, slug, pk).problems)
+    problems = map(Problem.from_dict, managed_import(request, slug, pk).problems)
     rows = [(problem.sheet, problem.row, problem.column, explain(problem.cause)) for problem in problems]
     header = (_("Sheet"), _("Row"), _("Column"), _("Cause"))
     return exporting.table_download(f"{slug}-import-{pk}-problems.csv", header, rows, sheet="problems")

@@ -11,6 +11,12 @@ from intensity.errors import InputError, Message, Problem
 from intensity.instrumental import COMPONENTS, UNITS_IN_GAL, Record
 from intensity.spatial import in_japan
 
+# Component and sensor. KiK-net numbers its borehole's three, then its surface's.
+NIED_DIRECTIONS = {
+    **{name: (name.replace("-", ""), "surface") for name in ("N-S", "E-W", "U-D")},
+    **{str(n): (COMPONENTS[(n - 1) % 3], "borehole" if n < 4 else "surface") for n in range(1, 7)},
+}
+
 
 @dataclass(frozen=True)
 class Stated:

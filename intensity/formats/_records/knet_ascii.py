@@ -7,19 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from intensity.errors import InputError, Message, Problem
-from intensity.formats._records.channel import Channel, Stated, gal_per_unit, position
+from intensity.formats._records.channel import NIED_DIRECTIONS, Channel, Stated, gal_per_unit, position
 from intensity.formats._records.numbers import check_count, header_number, read_stream
 from intensity.formats._times import header_time
+from intensity.instrumental import COMPONENTS
 
 _HEADER_LINES = 17
 _LABELS = (
     *("Origin Time", "Station Code", "Station Lat", "Station Lon", "Record Time"),
     *("Sampling Freq", "Duration Time", "Dir", "Scale Factor", "Max"),
 )
-_DIRECTIONS = {
-    **{name: (name.replace("-", ""), "surface") for name in ("N-S", "E-W", "U-D", "NS", "EW", "UD")},
-    **{str(n): (("NS", "EW", "UD")[(n - 1) % 3], "borehole" if n < 4 else "surface") for n in range(1, 7)},
-}
+_DIRECTIONS = NIED_DIRECTIONS | {name: (name, "surface") for name in COMPONENTS}
 _SCALE = re.compile(r"([\d.]+)\s*\((.*)\)\s*/\s*([\d.]+)")
 _TRIGGER_DELAY = timedelta(seconds=15)
 

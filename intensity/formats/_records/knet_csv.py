@@ -4,17 +4,12 @@ import re
 from itertools import pairwise
 
 from intensity.errors import InputError, Message
-from intensity.formats._records.channel import Channel, Stated, gal_per_unit, position
+from intensity.formats._records.channel import NIED_DIRECTIONS, Channel, Stated, gal_per_unit, position
 from intensity.formats._records.numbers import check_count, header_number, read_rows
 from intensity.formats._times import header_time
-from intensity.instrumental import COMPONENTS
 
 _COLUMN_LINE = re.compile(rb"^#Time,.*\n", re.MULTILINE)
 _COLUMN = re.compile(r"([NSEWUD1-6-]+)\((.+)\)")
-_SENSORS = {
-    **{name: (name.replace("-", ""), "surface") for name in ("N-S", "E-W", "U-D")},
-    **{str(n): (COMPONENTS[(n - 1) % 3], "borehole" if n < 4 else "surface") for n in range(1, 7)},
-}
 
 
 def recognises(head: bytes) -> bool:
@@ -32,7 +27,7 @@ def read(file: str, data: bytes, stated: Stated) -> list[Channel]:
     if (
         not needed <= below.keys()
         or len(below["Code"]) < 3
-        or not all(c and c[1] in _SENSORS for c in columns)
+        or not all(c and c[1] in NIED_DIRECTIONS for c in columns)
     ):
         raise incomplete
 
@@ -51,7 +46,7 @@ def read(file: str, data: bytes, stated: Stated) -> list[Channel]:
     }
     channels = []
     for column, values in zip(filter(None, columns), samples, strict=True):
-        component, sensor = _SENSORS[column[1]]
+        component, sensor = NIED_DIRECTIONS[column[1]]
         in_gal = values * gal_per_unit(column[2])
         channels.append(Channel((file, sensor), component, in_gal, rate, file, details | {"sensor": sensor}))
     return channels

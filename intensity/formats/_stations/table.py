@@ -51,9 +51,7 @@ def read_station_table(source: Source, notes: list[Message]) -> list[Station]:
     stations: dict[str, Station] = {}
     problems = []
     for table in tables:
-        faults: Faults = [
-            (position, table.problem(position, cause)) for position, cause in table.broken.items()
-        ]
+        faults = table.broken_rows()
         for position, station in _stations(table, faults, notes):
             if stations.setdefault(station.code, station) is not station:
                 cause = Message('The station "%(value)s" appears twice.', value=station.code)
