@@ -1,5 +1,6 @@
 """Small operations on arrays."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -22,3 +23,18 @@ def factorize(values: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
 
 def with_none_for_nan(values: NDArray[np.float64]) -> list[float | None]:
     return list(np.where(np.isnan(values), np.array(None), values).tolist())
+
+
+def by_choice(row: Sequence[float | None], *, blank: float) -> NDArray[np.float64]:
+    """A row of a table as an array that any choice number, or 0, can index."""
+    values = np.full(256, float(blank))
+    values[1 : len(row) + 1] = [blank if value is None else value for value in row]
+    return values
+
+
+def group_means(group: NDArray[np.int64], values: NDArray[np.float64], size: int = 0) -> NDArray[np.float64]:
+    """The mean of the values that are not NaN in each group, and NaN for a group with none."""
+    known = ~np.isnan(values)
+    size = max(size, int(group.max(initial=-1)) + 1)
+    with np.errstate(invalid="ignore"):
+        return np.bincount(group[known], values[known], size) / np.bincount(group[known], minlength=size)

@@ -63,6 +63,14 @@ class Station:
             else (self.intensity, self.intensity)
         )
 
+    @property
+    def closed_interval(self) -> tuple[float, float] | None:
+        """As `interval`, with the open classes 0 and 7 taken to be half a unit wide."""
+        if (interval := self.interval) is None:
+            return None
+        low, high = interval
+        return (high - 0.5 if math.isinf(low) else low, low + 0.5 if math.isinf(high) else high)
+
 
 def position_precision_m(latitude: float, longitude: float, decimals: int) -> float:
     """From the decimals written, unless they only disguise whole minutes of arc."""

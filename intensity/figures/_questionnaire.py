@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from intensity.errors import Message
 from intensity.figures._canvas import Say
-from intensity.questionnaire import AreaResults, Scores
-from intensity.scale import CLASSES, COLOURS
+from intensity.questionnaire import Scores
+from intensity.scale import CLASSES, COLOURS, classify
 
 
 def draw_responses(figure: Figure, say: Say, scores: Scores, *, simulated: bool) -> None:
@@ -27,14 +27,16 @@ def draw_responses(figure: Figure, say: Say, scores: Scores, *, simulated: bool)
 def draw_areas(
     figure: Figure,
     say: Say,
-    results: AreaResults,
+    intensity: NDArray[np.float64],
     outlines: Sequence[str | None],
     scores: Scores,
     *,
     simulated: bool,
+    smoothed: bool,
 ) -> None:
     """A map beside the distribution of classes, which is also its legend."""
-    drawn = [(outline, name) for outline, name in zip(outlines, results.classes, strict=True) if outline]
+    classes = classify(intensity)
+    drawn = [(outline, name) for outline, name in zip(outlines, classes, strict=True) if outline]
     figure.set_size_inches((12, 6) if drawn else (7, 4.5))
     if drawn:
         map_axes, bar_axes = figure.subplots(1, 2, width_ratios=(2.2, 1))
@@ -49,7 +51,7 @@ def draw_areas(
         map_axes.set(xlabel=say(Message("Longitude")), ylabel=say(Message("Latitude")))
     else:
         bar_axes = figure.subplots()
-    _class_bars(bar_axes, say, results.classes, say(Message("Areas")))
+    _class_bars(bar_axes, say, classes, say(Message("Areas, smoothed") if smoothed else Message("Areas")))
     _add_title(figure, say, scores, simulated=simulated)
 
 

@@ -7,6 +7,7 @@ from functools import cache
 from intensity._text import fold
 from intensity.errors import Message
 from intensity.formats._cells import heading_key, headings
+from intensity.formats._response_places import POINT_ALIASES
 from intensity.formats._table import Heading, Layout
 from intensity.questionnaire import Kind, Question, Questionnaire
 
@@ -20,14 +21,12 @@ _FIXED = headings(
             *("district", "district_code", "地区コード", "KEY_CODE", "町丁目コード", "町丁字コード"),
             *("小地域コード", "地域コード", "地区番号", "area_code", "地区"),
         ],
-        "latitude": ["latitude", "lat", "緯度", "北緯"],
-        "longitude": ["longitude", "lon", "lng", "long", "経度", "東経"],
+        **POINT_ALIASES,
         "address": ["address", "住所", "所在地", "町丁目", "町丁目名", "町名", "地区名", "district_name"],
         "prefecture": ["都道府県", "都道府県名", "prefecture"],
         "city": ["市区町村", "市区町村名", "市町村", "市町村名", "municipality", "city"],
         "ward": ["区", "区名", "ward"],
         "block": ["丁目"],
-        "minutes": ["緯度分", "latitude_minutes", "lat_min", "分"],
         "submitted_at": ["submitted_at"],
         "simulated": ["simulated"],
         "questionnaire": ["questionnaire"],

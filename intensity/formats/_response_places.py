@@ -14,6 +14,12 @@ from intensity.spatial import DistrictIndex, check_point, in_japan
 
 LONGEST_ADDRESS = 200
 
+POINT_ALIASES = {
+    "latitude": ["latitude", "lat", "緯度", "北緯"],
+    "longitude": ["longitude", "lon", "lng", "long", "経度", "東経"],
+    "minutes": ["緯度分", "latitude_minutes", "lat_min", "分"],
+}
+
 _DITTO = re.compile(r"〃|々|同上|同じ|上と同じ|↑|″|ditto")
 _OLD_DATUM = re.compile(r"日本測地系(?!\s*20)|旧測地系|tokyo")
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 DECIMALS = 6
 SCORE_COLUMNS = ("iq", "intensity", "class", "cv", "n_items", "status")
+MODEL_COLUMNS = ("se", "misfit")
 AREA_COLUMNS = ("area", "n", "intensity", "class", "sd", "low", "high", "cv", "n_not_felt", "not_felt_share")
 
 _OUTLINE_TOLERANCE_DEGREES = 2e-5
@@ -28,7 +29,7 @@ def numbers(values: NDArray[np.float64]) -> list[float | None]:
 
 
 def score_rows(ids: Sequence[str], scores: Scores) -> Iterator[tuple[Any, ...]]:
-    """The id, then `SCORE_COLUMNS`."""
+    """The id, then `SCORE_COLUMNS`, and `MODEL_COLUMNS` if a model gave the scores."""
     return zip(
         ids,
         numbers(scores.iq),
@@ -37,6 +38,7 @@ def score_rows(ids: Sequence[str], scores: Scores) -> Iterator[tuple[Any, ...]]:
         numbers(scores.cv),
         scores.n_items.tolist(),
         scores.status.tolist(),
+        *(numbers(values) for values in (scores.se, scores.misfit) if values is not None),
         strict=True,
     )
 

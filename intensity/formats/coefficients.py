@@ -12,6 +12,13 @@ from typing import Any
 from intensity._text import clean_text, fold
 from intensity.errors import InputError, Message, located
 from intensity.formats._cells import heading_key, read_column, read_number
+from intensity.formats._coefficient_parts import (
+    accuracy_document,
+    model_document,
+    read_accuracy,
+    read_model,
+    read_rows,
+)
 from intensity.formats._json import Node, load_json, looks_like_json, without_empties, wording_document
 from intensity.formats._table import Heading, Layout, read_tables
 from intensity.formats.source import Source
@@ -20,12 +27,10 @@ from intensity.questionnaire import CoefficientSet, Conversion, Wording
 __all__ = ["coefficients_from_document", "coefficients_to_document", "read_coefficients"]
 
 _FORMAT = "yuremap-coefficients"
-_FORMAT_VERSION = 1
-_MOST_CHOICES = 99
+# A plain table is still written as version 1, so that every release reads it.
+_PLAIN_VERSION, _FORMAT_VERSION = 1, 2
 _ITEM_HEADINGS = {"item", "question", "q", "アイテム", "項目", "質問", "質問番号", "設問", "問"}
 _CHOICE_HEADING = re.compile(r"(?:choice|category|c|選択肢|カテゴリー?)?\s*([1-9]\d?)(?:\.0)?")
-
-Rows = dict[str, tuple[float | None, ...]]
 
 
 def read_coefficients(source: Source) -> CoefficientSet:
@@ -39,9 +44,9 @@ def coefficients_from_document(document: Any) -> CoefficientSet:
     root.check_format(_FORMAT, _FORMAT_VERSION)
     root.allow_only(
         *("format", "format_version", "id", "version", "title", "source"),
-        *("conversion", "items", "conditions", "provenance"),
+        *("conversion", "items", "conditions", "provenance", "model", "accuracy"),
     )
-    items = _rows(root["items"], lowest=-100, highest=100)
+    items = read_rows(root["items"], lowest=-100, highest=100)
     if not items:
         root["items"].fail(Message("This is missing."))
     return CoefficientSet(
@@ -50,16 +55,24 @@ def coefficients_from_document(document: Any) -> CoefficientSet:
         title=root["title"].wording(),
         source=root["source"].optional(Node.wording, Wording()),
         items=items,
-        conditions=root["conditions"].optional(lambda node: _rows(node, lowest=0.1, highest=10), {}),
+        conditions=root["conditions"].optional(lambda node: read_rows(node, lowest=0.1, highest=10), {}),
         conversion=root["conversion"].optional(_conversion, Conversion()),
         provenance=root["provenance"].optional(_provenance, {}),
+        model=root["model"].optional(read_model, None),
+        accuracy=root["accuracy"].optional(read_accuracy, None),
     )
 
 
 def coefficients_to_document(coefficients: CoefficientSet) -> dict[str, Any]:
+    calibrated = without_empties(
+        {
+            "model": coefficients.model and model_document(coefficients.model),
+            "accuracy": coefficients.accuracy and accuracy_document(coefficients.accuracy),
+        }
+    )
     document = {
         "format": _FORMAT,
-        "format_version": _FORMAT_VERSION,
+        "format_version": _FORMAT_VERSION if calibrated else _PLAIN_VERSION,
         "id": coefficients.id,
         "version": coefficients.version,
         "title": wording_document(coefficients.title),
@@ -69,18 +82,9 @@ def coefficients_to_document(coefficients: CoefficientSet) -> dict[str, Any]:
     }
     return without_empties(document) | {
         "conditions": {question: list(row) for question, row in coefficients.conditions.items()},
+        **calibrated,
         "provenance": dict(coefficients.provenance),
     }
-
-
-def _rows(table: Node, *, lowest: float, highest: float) -> Rows:
-    rows: Rows = {}
-    for question_id, node in table.members():
-        row = tuple(None if e.value is None else e.number(lowest, highest) for e in node.entries())
-        if len(row) > _MOST_CHOICES or all(value is None for value in row):
-            node.fail(Message("A row has from 1 to %(most)s values.", most=_MOST_CHOICES))
-        rows[Node(question_id, node.path).identifier()] = row
-    return rows
 
 
 def _conversion(node: Node) -> Conversion:
@@ -154,4 +158,4 @@ def _document_from_table(source: Source) -> dict[str, Any]:
     digest = hashlib.sha256(json.dumps(items, sort_keys=True).encode()).hexdigest()[:8]
     title = clean_text(PurePath(source.name).stem) or digest
     identity = {"id": f"table-{digest}", "version": 1, "title": title}
-    return {"format": _FORMAT, "format_version": _FORMAT_VERSION, **identity, "items": items}
+    return {"format": _FORMAT, "format_version": _PLAIN_VERSION, **identity, "items": items}

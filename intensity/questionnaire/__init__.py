@@ -1,13 +1,14 @@
 """Questionnaire intensity: the form, its coefficients, scoring and aggregation by area."""
 
-from intensity.questionnaire._aggregation import AreaResults, AreaTotals, aggregate, summarise
+from intensity.questionnaire._aggregation import AreaResults, AreaTotals, aggregate, area_totals, summarise
 from intensity.questionnaire._answers import (
     Answers,
     answer_matrix,
     check_answers,
     read_choice,
 )
-from intensity.questionnaire._coefficients import CoefficientSet, Conversion
+from intensity.questionnaire._coefficients import Accuracy, CoefficientSet, Conversion
+from intensity.questionnaire._curve import Curve
 from intensity.questionnaire._form import (
     Choice,
     Condition,
@@ -18,11 +19,13 @@ from intensity.questionnaire._form import (
     Step,
     Wording,
 )
+from intensity.questionnaire._graded import GradedItem, GradedModel
 from intensity.questionnaire._scoring import STATUSES, Scores, Status, score
 from intensity.questionnaire._simulation import simulate_answers
 
 __all__ = [
     "STATUSES",
+    "Accuracy",
     "Answers",
     "AreaResults",
     "AreaTotals",
@@ -30,6 +33,9 @@ __all__ = [
     "CoefficientSet",
     "Condition",
     "Conversion",
+    "Curve",
+    "GradedItem",
+    "GradedModel",
     "Kind",
     "Meaning",
     "Question",
@@ -40,6 +46,7 @@ __all__ = [
     "Wording",
     "aggregate",
     "answer_matrix",
+    "area_totals",
     "check_answers",
     "read_choice",
     "score",

@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from intensity.errors import InputError, Message
+from intensity.questionnaire._curve import Curve
 from intensity.questionnaire._form import Kind, Meaning, Questionnaire, Wording
+from intensity.questionnaire._graded import GradedModel
 
 Row = tuple[float | None, ...]
 
@@ -34,10 +36,39 @@ class Conversion:
 
 
 @dataclass(frozen=True)
+class Accuracy:
+    """What stations showed of a set: the intensities that they covered, and its error at each intensity.
+
+    That error is shared by every response, so no number of them reduces it.
+    """
+
+    valid_range: tuple[float, float]
+    sd: Curve
+
+    def outside(self, intensity: ArrayLike) -> NDArray[np.bool_]:
+        values = np.asarray(intensity, dtype=float)
+        return (values < self.valid_range[0]) | (values > self.valid_range[1])
+
+    def cautions(self, intensity: ArrayLike) -> list[Message]:
+        """A warning, if any of these results lies outside the range."""
+        outside = self.outside(intensity)
+        cause = Message(
+            "Results outside %(low)s to %(high)s, the range that the stations covered, are less certain: "
+            "%(count)s of %(total)s.",
+            low=f"{self.valid_range[0]:.2f}",
+            high=f"{self.valid_range[1]:.2f}",
+            count=outside.sum(),
+            total=outside.size,
+        )
+        return [cause] if outside.any() else []
+
+
+@dataclass(frozen=True)
 class CoefficientSet:
     """`items` holds β and `conditions` the factors of α, both by question id and then by choice.
 
-    None is a choice with no coefficient, or a factor of 1.
+    None is a choice with no coefficient, or a factor of 1. With a `model`, it gives the intensity, and
+    `items` give only the coefficient of variation.
     """
 
     id: str
@@ -48,17 +79,27 @@ class CoefficientSet:
     conversion: Conversion = Conversion()
     source: Wording = Wording()
     provenance: Mapping[str, Any] = field(default_factory=dict)
+    model: GradedModel | None = None
+    accuracy: Accuracy | None = None
 
     @property
     def reference(self) -> str:
         """The name that results carry, such as "kobe1995@1"."""
         return f"{self.id}@{self.version}"
 
+    @property
+    def simulated(self) -> bool:
+        """Whether it was fitted to simulated data."""
+        return self.provenance.get("simulated") is True
+
     def check_fits(self, questionnaire: Questionnaire) -> None:
         """Refuse a table that has a value for a question or choice which the form lacks."""
         names = {"coefficients": self.reference, "questionnaire": questionnaire.reference}
         causes = []
-        for question_id, row in (*self.items.items(), *self.conditions.items()):
+        rows = [*self.items.items(), *self.conditions.items()]
+        if self.model:
+            rows += [*self.model.shifts.items(), *((q, item.ranks) for q, item in self.model.items.items())]
+        for question_id, row in rows:
             question = questionnaire.by_id.get(question_id)
             if question is None or question.kind is not Kind.CHOICE:
                 causes.append(
@@ -80,11 +121,15 @@ class CoefficientSet:
                     )
                 )
         if causes:
-            raise InputError(*causes)
+            raise InputError(*{str(cause): cause for cause in causes}.values())
 
     def warnings(self, questionnaire: Questionnaire) -> list[Message]:
-        """Signs that this table was mistyped, cut short or made for another form."""
+        """Signs that this table was mistyped, cut short, or made for another form or from simulated data."""
         found = self.misalignments(questionnaire)
+        if self.simulated:
+            found.append(
+                Message("%(coefficients)s was fitted to simulated data.", coefficients=self.reference)
+            )
         missing = [
             name
             for name, meaning, value in self._choices(questionnaire)
@@ -107,7 +152,9 @@ class CoefficientSet:
                 )
             )
         largest = max(value for row in self.items.values() for value in row if value is not None)
-        if (intensity := float(self.conversion.to_intensity(largest))) > _BEYOND_ANY_SHAKING:
+        intensity = float(self.conversion.to_intensity(largest))
+        # A table that was stretched to meet stations was not typed.
+        if intensity > _BEYOND_ANY_SHAKING and not self.accuracy:
             found.append(
                 Message(
                     "The coefficient %(value)s stands for an intensity of %(intensity)s. Is it mistyped?",

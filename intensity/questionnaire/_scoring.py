@@ -1,14 +1,18 @@
 """From answers to questionnaire intensity and its JMA equivalent."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from intensity._arrays import by_choice
 from intensity.errors import InputError, Message, Problem
-from intensity.questionnaire._coefficients import CoefficientSet, Row
+from intensity.questionnaire._coefficients import Accuracy, CoefficientSet, Row
 from intensity.questionnaire._form import Questionnaire
+from intensity.questionnaire._graded import Estimates, GradedModel
 from intensity.scale import classify
 
 
@@ -27,7 +31,10 @@ _BLOCK_ROWS = 16_384
 
 @dataclass(frozen=True)
 class Scores:
-    """One entry a response. `iq`, `intensity` and `cv` are NaN where there is none."""
+    """One entry a response. `iq`, `intensity` and `cv` are NaN where there is none.
+
+    Only a set with a model gives `se`, the standard error of `intensity`, and `misfit`.
+    """
 
     iq: NDArray[np.float64]
     intensity: NDArray[np.float64]
@@ -36,6 +43,9 @@ class Scores:
     status_index: NDArray[np.int8]
     questionnaire: str
     coefficients: str
+    se: NDArray[np.float64] | None = None
+    misfit: NDArray[np.float64] | None = None
+    accuracy: Accuracy | None = None
 
     @property
     def status(self) -> NDArray[np.object_]:
@@ -61,38 +71,67 @@ def score(
         raise ValueError("min_items must be at least 1")
     coefficients.check_fits(questionnaire)
     matrix = _checked_matrix(choices, questionnaire)
-    columns = questionnaire.matrix_columns
-
-    count, total, squares = _sums(matrix, questionnaire, coefficients)
-    alpha = np.ones(len(matrix))
-    for question_id, factors in coefficients.conditions.items():
-        alpha *= _lookup(factors, blank=1.0)[matrix[:, columns[question_id]]]
-
     not_felt = np.zeros(len(matrix), dtype=bool)
     if condition := questionnaire.not_felt:
-        not_felt = np.isin(matrix[:, columns[condition.question]], condition.choices)
-    too_few = count < min_items
+        not_felt = np.isin(matrix[:, questionnaire.matrix_columns[condition.question]], condition.choices)
 
+    count: NDArray[Any]
+    count, total, squares = _sums(matrix, questionnaire, coefficients)
     with np.errstate(divide="ignore", invalid="ignore"):
-        mean = np.where(not_felt | too_few, np.nan, total / count)
+        mean = np.where(not_felt | (count < min_items), np.nan, total / count)
         deviation = np.sqrt(np.maximum(squares - total * mean, 0) / (count - 1))
         cv = np.where((mean > 0) & (count > 1), deviation / mean, np.nan)
-    iq = alpha * mean
-    # A mean that equals the offset on paper can exceed it by a rounding error.
-    below_range = iq <= coefficients.conversion.offset + 1e-12
+
+    se = misfit = None
+    if model := coefficients.model:
+        estimates = model.estimate(matrix, questionnaire)
+        count = estimates.count
+        intensity, se, misfit = _on_jma_scale(model, estimates, not_felt, count < min_items)
+        iq, below_range = coefficients.conversion.to_iq(intensity), intensity <= 0
+    else:
+        iq = condition_factors(matrix, questionnaire, coefficients.conditions) * mean
+        # A mean that equals the offset on paper can exceed it by a rounding error.
+        below_range = iq <= coefficients.conversion.offset + 1e-12
+        intensity = coefficients.conversion.to_intensity(iq)
     status_index = np.select(
-        [not_felt, too_few, below_range],
+        [not_felt, count < min_items, below_range],
         [STATUSES.index(status) for status in (Status.NOT_FELT, Status.TOO_FEW_ANSWERS, Status.BELOW_RANGE)],
         STATUSES.index(Status.SCORED),
     )
     return Scores(
         iq=iq,
-        intensity=np.where(below_range, 0.0, coefficients.conversion.to_intensity(iq)),
+        intensity=np.where(below_range, 0.0, intensity),
         cv=cv,
         n_items=count.astype(np.int64),
         status_index=status_index.astype(np.int8),
         questionnaire=questionnaire.reference,
         coefficients=coefficients.reference,
+        se=se,
+        misfit=misfit,
+        accuracy=coefficients.accuracy,
+    )
+
+
+def condition_factors(
+    matrix: NDArray[np.uint8], questionnaire: Questionnaire, conditions: Mapping[str, Row]
+) -> NDArray[np.float64]:
+    """Each response's α."""
+    alpha = np.ones(len(matrix))
+    for question_id, factors in conditions.items():
+        alpha *= by_choice(factors, blank=1.0)[matrix[:, questionnaire.matrix_columns[question_id]]]
+    return alpha
+
+
+def _on_jma_scale(
+    model: GradedModel, estimates: Estimates, not_felt: NDArray[np.bool_], too_few: NDArray[np.bool_]
+) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
+    """The intensity, its standard error and the misfit."""
+    latent = model.latent_of(estimates, not_felt, too_few)
+    se = np.where(too_few & not_felt, (model.not_felt or (np.nan, np.nan))[1], estimates.se)
+    return (
+        model.scale(latent),
+        (model.scale(latent + se) - model.scale(latent - se)) / 2,
+        np.where(too_few | np.isnan(latent), np.nan, estimates.misfit),
     )
 
 
@@ -120,7 +159,7 @@ def _sums(
 ) -> NDArray[np.float64]:
     """The count, sum and sum of squares of each response's coefficients."""
     columns = [questionnaire.matrix_columns[question_id] for question_id in coefficients.items]
-    beta = np.concatenate([_lookup(row, blank=np.nan) for row in coefficients.items.values()])
+    beta = np.concatenate([by_choice(row, blank=np.nan) for row in coefficients.items.values()])
     counts, values = (~np.isnan(beta)).astype(np.uint8), np.nan_to_num(beta)
     row_starts = np.arange(len(columns))[:, None] * 256
     sums = np.zeros((3, len(matrix)))
@@ -133,10 +172,3 @@ def _sums(
             sums[1, block] += picked
             sums[2, block] += picked * picked
     return sums
-
-
-def _lookup(row: Row, *, blank: float) -> NDArray[np.float64]:
-    """A row of the table as an array that any choice number, or 0, can index."""
-    values = np.full(256, blank)
-    values[1 : len(row) + 1] = [blank if value is None else value for value in row]
-    return values

@@ -4,6 +4,7 @@ Functions take latitude first, in degrees on JGD2011 or WGS 84. Geometries are i
 """
 
 from intensity.spatial._districts import District, DistrictIndex, Placement
+from intensity.spatial._hypocentre import Hypocentre
 from intensity.spatial._mesh import MESH_LEVELS, coarsen_mesh, mesh_bounds, mesh_codes
 from intensity.spatial._points import check_point, in_japan
 
@@ -11,6 +12,7 @@ __all__ = [
     "MESH_LEVELS",
     "District",
     "DistrictIndex",
+    "Hypocentre",
     "Placement",
     "check_point",
     "coarsen_mesh",

@@ -36,6 +36,12 @@ def coarsen_mesh(codes_250m: ArrayLike, level: str) -> NDArray[np.int64]:
     return np.asarray(np.asarray(codes_250m, dtype=np.int64) // 10 ** (10 - _DIGITS[level]))
 
 
+def cell_size_degrees(level: str) -> tuple[float, float]:
+    """The height and the width."""
+    cells = 2 ** (10 - _DIGITS[level])
+    return cells / _ROWS_PER_DEGREE, cells / _COLUMNS_PER_DEGREE
+
+
 def mesh_bounds(code: int | str) -> tuple[float, float, float, float]:
     """West, south, east and north of a 1 km, 500 m or 250 m cell, in degrees."""
     text = str(code)

@@ -19,6 +19,8 @@ _MODULES = {
     "adduser": "_accounts",
     "addtoken": "_accounts",
     "score": "_score",
+    "calibrate": "_calibrate",
+    "interpolate": "_interpolate",
     "instrumental": "_calculators",
     "instant": "_calculators",
     "synthesize": "_calculators",

@@ -11,6 +11,7 @@ import click
 
 from intensity.errors import InputError, Message, Problem
 from yuremap.cli._messages import progress_bar, report_problems, say
+from yuremap.cli._options import format_option
 from yuremap.cli._output import plot, print_rows, write_file
 
 if TYPE_CHECKING:
@@ -29,9 +30,7 @@ _OPTIONS = {
 def _shared_options(command: Callable[..., None]) -> Callable[..., Any]:
     for option in (
         click.option("--plot", "figure", metavar="FILE", help="Draw the result to a PNG, SVG or PDF file."),
-        click.option(
-            "--format", "output_format", type=click.Choice(["table", "csv", "json"]), default="table"
-        ),
+        format_option(),
         click.option(
             "--rate", "--sampling-hz", "sampling_hz", type=float, help="In Hz, for a table with no time."
         ),

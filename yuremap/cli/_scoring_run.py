@@ -2,27 +2,21 @@
 
 import sys
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from rich.console import Console
 
-from intensity.errors import InputError, Message, Problem, located
+from intensity.errors import InputError, Message, Problem
 from intensity.formats import _results as results_format
 from intensity.formats._writers import Row, geojson_chunks
-from intensity.formats.coefficients import read_coefficients
-from intensity.formats.questionnaire import read_questionnaire
-from intensity.formats.responses import ResponseFile, read_responses
-from intensity.formats.source import Source
-from intensity.questionnaire import CoefficientSet, Questionnaire, Scores, aggregate, score
+from intensity.formats.responses import ResponseFile
+from intensity.questionnaire import Scores, area_totals, score, summarise
 from intensity.spatial import DistrictIndex, mesh_codes
-from yuremap import bundled
-from yuremap.cli._messages import report_problems, say
+from yuremap.cli import _inputs
+from yuremap.cli._messages import say
 from yuremap.cli._output import plot, print_rows
-
-Definition = TypeVar("Definition", Questionnaire, CoefficientSet)
 
 
 @dataclass(frozen=True)
@@ -38,18 +32,24 @@ class ScoreOptions:
     encoding: str | None
     output_format: str
     plot: str | None
+    smooth: bool
+    fill: bool
+    stations: tuple[str, ...]
+    epicentre: str | None
+    depth_km: float | None
 
 
 def run(options: ScoreOptions) -> None:
-    questionnaire, coefficients = _instrument(options)
-    districts = _districts(options.districts)
-    with Console(stderr=True).status(options.responses):
-        source = Source.from_path(options.responses)
-        file = read_responses(source, questionnaire, districts=districts, encoding=options.encoding)
-    say(*file.notes)
-    if file.simulated:
-        say(Message("These responses are simulated."))
-    _stop_at_bad_rows(file, skip_invalid=options.skip_invalid)
+    _check_smoothing_options(options)
+    questionnaire, coefficients = _inputs.instrument(options.questionnaire, options.coefficients)
+    districts = _inputs.districts_at(options.districts)
+    file = _inputs.responses_at(
+        options.responses,
+        questionnaire,
+        districts,
+        encoding=options.encoding,
+        skip_invalid=options.skip_invalid,
+    )
     scores = score(file.choices, questionnaire, coefficients, min_items=options.min_items)
     say(
         Message(
@@ -65,44 +65,13 @@ def run(options: ScoreOptions) -> None:
         _by_area(options, file, scores, districts)
 
 
-def _instrument(options: ScoreOptions) -> tuple[Questionnaire, CoefficientSet]:
-    questionnaire = _own(options.questionnaire, read_questionnaire, bundled.standard_questionnaire())
-    coefficients = _own(options.coefficients, read_coefficients, bundled.kobe_coefficients())
-    with located(file=options.coefficients or "--coefficients"):
-        coefficients.check_fits(questionnaire)
-    say(*coefficients.warnings(questionnaire))
-    return questionnaire, coefficients
-
-
-def _own(path: str | None, read: Callable[[Source], Definition], default: Definition) -> Definition:
-    if not path:
-        return default
-    own = read(Source.from_path(path))
-    # Results must not carry the bundled file's name when an edited copy made them.
-    return (
-        replace(own, id=f"{own.id}-edited") if own.reference == default.reference and own != default else own
-    )
-
-
-def _districts(paths: Sequence[str]) -> DistrictIndex | None:
-    if not paths:
-        return None
-    from intensity.formats.districts import read_districts, sources_at
-
-    file = read_districts(source for path in paths for source in sources_at(path))
-    say(*file.notes)
-    return DistrictIndex(file.districts)
-
-
-def _stop_at_bad_rows(file: ResponseFile, *, skip_invalid: bool) -> None:
-    report_problems(file.problems)
-    if not len(file):
-        raise InputError(Problem(Message("No row can be scored."), file=file.file))
-    if not (count := file.bad_row_count):
-        return
-    if not skip_invalid:
-        raise InputError(Message("Bad rows: %(count)s. Correct them, or use --skip-invalid.", count=count))
-    say(Message("Bad rows left out: %(count)s.", count=count))
+def _check_smoothing_options(options: ScoreOptions) -> None:
+    if options.smooth and options.by == "response":
+        raise InputError(Message("--smooth needs areas. Add --by district, or a mesh."))
+    if not options.smooth and (
+        options.fill or options.stations or options.epicentre or options.depth_km is not None
+    ):
+        raise InputError(Message("--fill, --stations, --epicentre and --depth-km work only with --smooth."))
 
 
 def _by_response(options: ScoreOptions, file: ResponseFile, scores: Scores) -> None:
@@ -119,7 +88,11 @@ def _by_response(options: ScoreOptions, file: ResponseFile, scores: Scores) -> N
     def points() -> Iterable[str | None]:
         return map(results_format.point_geometry, *map(results_format.numbers, (latitude, longitude)))
 
-    header = ("id", *results_format.SCORE_COLUMNS)
+    header = (
+        "id",
+        *results_format.SCORE_COLUMNS,
+        *(() if scores.se is None else results_format.MODEL_COLUMNS),
+    )
     _print(options, file, scores, header, results_format.score_rows(ids.tolist(), scores), points)
 
 
@@ -127,16 +100,32 @@ def _by_area(
     options: ScoreOptions, file: ResponseFile, scores: Scores, districts: DistrictIndex | None
 ) -> None:
     areas = _areas(options, file, districts)
-    results = aggregate(scores, areas, min_responses=options.min_responses)
-    if results.withheld_areas:
-        say(
-            Message(
-                "Areas left out for having fewer than %(least)s scored responses: %(count)s.",
-                least=options.min_responses,
-                count=results.withheld_areas,
+    totals = area_totals(scores, areas)
+    results = summarise(totals, min_responses=options.min_responses, accuracy=scores.accuracy)
+    header: tuple[str, ...] = results_format.AREA_COLUMNS
+    if options.smooth:
+        from intensity.formats._smoothed_results import SMOOTHED_COLUMNS
+        from yuremap.cli._smoothing_run import smoothed
+
+        header = SMOOTHED_COLUMNS
+        rows = [tuple(area.values()) for area in smoothed(options, file, areas, totals, results, districts)]
+    else:
+        rows = results_format.area_rows(results)
+        if results.withheld_areas:
+            say(
+                Message(
+                    "Areas left out for having fewer than %(least)s scored responses: %(count)s.",
+                    least=options.min_responses,
+                    count=results.withheld_areas,
+                )
             )
-        )
-    rows = results_format.area_rows(results)
+    intensity = np.array([row[header.index("intensity")] for row in rows], dtype=float)
+    if accuracy := scores.accuracy:
+        say(*accuracy.cautions(intensity))
+        header = (*header, "outside_range")
+        rows = [
+            (*row, outside) for row, outside in zip(rows, accuracy.outside(intensity).tolist(), strict=True)
+        ]
 
     def outlines() -> list[str | None]:
         if options.by != "district":
@@ -147,8 +136,16 @@ def _by_area(
     if options.plot:
         from intensity.figures._questionnaire import draw_areas
 
-        plot(options.plot, draw_areas, results, outlines(), scores, simulated=file.simulated)
-    _print(options, file, scores, results_format.AREA_COLUMNS, rows, outlines)
+        plot(
+            options.plot,
+            draw_areas,
+            intensity,
+            outlines(),
+            scores,
+            simulated=file.simulated,
+            smoothed=options.smooth,
+        )
+    _print(options, file, scores, header, rows, outlines)
 
 
 def _areas(options: ScoreOptions, file: ResponseFile, districts: DistrictIndex | None) -> NDArray[Any]:
@@ -160,15 +157,7 @@ def _areas(options: ScoreOptions, file: ResponseFile, districts: DistrictIndex |
             "Responses left out for having no latitude and longitude: %(count)s.", count=unplaced.sum()
         )
     else:
-        areas = file.districts
-        if districts:
-            placement = districts.place(
-                codes=areas.tolist(),
-                latitude=file.latitude,
-                longitude=file.longitude,
-                addresses=file.addresses.tolist(),
-            )
-            areas = np.array([*(d.code for d in districts.districts), ""], dtype=object)[placement.position]
+        areas = _inputs.district_codes(file, districts)
         unplaced = areas == ""
         cause = Message("Responses left out for having no district: %(count)s.", count=unplaced.sum())
         if districts:
@@ -203,6 +192,7 @@ def _print(
         "by": options.by,
         "questionnaire": scores.questionnaire,
         "coefficients": scores.coefficients,
+        **({"smoothed": True} if options.smooth else {}),
         **({"simulated": True} if file.simulated else {}),
     }
     sys.stdout.writelines(geojson_chunks(header, zip(rows, geometries(), strict=True), members))

@@ -14,7 +14,7 @@ from intensity._text import fold, means_no_answer
 from intensity.errors import InputError, Message
 from intensity.formats import _cells as cells
 from intensity.formats._cells import Faults, read_column
-from intensity.formats._response_places import read_points
+from intensity.formats._response_places import POINT_ALIASES, read_points
 from intensity.formats._table import Layout, Table, read_tables
 from intensity.formats.source import Source
 from intensity.scale import reported
@@ -24,9 +24,7 @@ _HEADINGS = cells.headings(
     {
         "code": ["code", "station_code", "観測点コード", "観測点番号", "コード", "station", "id"],
         "name": ["name", "station_name", "観測点名", "観測点名称", "地点名", "観測点", "名称"],
-        "latitude": ["latitude", "lat", "緯度", "北緯"],
-        "longitude": ["longitude", "lon", "lng", "long", "経度", "東経"],
-        "minutes": ["緯度分", "分"],
+        **POINT_ALIASES,
         "intensity": ["intensity_raw", "instrumental_intensity", "計測震度", "intensity", "jma_intensity"],
         "class": ["class", "intensity_class", "震度階級", "震度階", "震度"],
         "precision_m": ["precision_m"],

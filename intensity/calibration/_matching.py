@@ -1,0 +1,96 @@
+"""Which responses stand for which station."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from intensity.calibration._pool import Sample
+from intensity.errors import InputError, Message
+from intensity.spatial._positions import on_globe_km
+from intensity.stations import Station
+
+DEFAULT_RADIUS_M = 300.0
+RADIUS_LIMITS_M = (10, 10_000)
+
+_CANDIDATES = 4
+
+
+@dataclass(frozen=True)
+class Match:
+    """A station and its respondents. `rows` count through all the samples in order.
+
+    `reach_m` is the radius, widened for the precision of the station's position. `separation_m` is the
+    root mean square distance to the respondents, with what is unknown of their places and its own.
+    """
+
+    station: Station
+    earthquake: str
+    rows: NDArray[np.int64]
+    reach_m: float
+    separation_m: float
+    by_district: int
+
+
+def match_stations(samples: Sequence[Sample], *, radius_m: float = DEFAULT_RADIUS_M) -> list[Match]:
+    """One for each station that has a position and an observation. A response goes to its nearest only."""
+    if not RADIUS_LIMITS_M[0] <= radius_m <= RADIUS_LIMITS_M[1]:
+        lowest, highest = RADIUS_LIMITS_M
+        raise InputError(
+            Message("The radius must be from %(lowest)s to %(highest)s m.", lowest=lowest, highest=highest)
+        )
+    starts = np.cumsum([0, *(len(sample.choices) for sample in samples)])
+    by_earthquake: dict[str, list[int]] = {}
+    for number, sample in enumerate(samples):
+        by_earthquake.setdefault(sample.event, []).append(number)
+    return [
+        match
+        for numbers in by_earthquake.values()
+        for match in _matches(
+            [samples[n] for n in numbers],
+            np.concatenate([np.arange(starts[n], starts[n + 1]) for n in numbers]),
+            radius_m,
+        )
+    ]
+
+
+def _matches(samples: list[Sample], rows: NDArray[np.int64], radius_m: float) -> list[Match]:
+    listed = {station.code: station for sample in samples for station in sample.stations}
+    stations = [s for _, s in sorted(listed.items()) if s.latitude is not None and s.interval is not None]
+    if not stations:
+        return []
+    latitude, longitude, extent = (
+        np.concatenate([getattr(sample._positions, name) for sample in samples])
+        for name in ("latitude", "longitude", "extent_m")
+    )
+    by_district = np.isnan(np.concatenate([sample.latitude for sample in samples]))
+    placed = np.flatnonzero(~np.isnan(latitude))
+    precision = np.array([station.precision_m or 0 for station in stations])
+    reach = radius_m + precision / 2
+
+    tree = KDTree(on_globe_km(*np.array([(s.latitude, s.longitude) for s in stations], dtype=float).T))
+    nearest = list(range(1, min(_CANDIDATES, len(stations)) + 1))
+    distance_km, candidates = map(
+        np.asarray, tree.query(on_globe_km(latitude[placed], longitude[placed]), nearest)
+    )
+    within = 1000 * distance_km <= np.hypot(reach[candidates], extent[placed, None])
+    kept = np.flatnonzero(within.any(axis=1))
+    first = within[kept].argmax(axis=1)
+    owner, placed = candidates[kept, first], placed[kept]
+    squared = (1000 * distance_km[kept, first]) ** 2 + extent[placed] ** 2 / 2 + precision[owner] ** 2 / 6
+
+    order = np.argsort(owner, kind="stable")
+    members = np.split(order, np.searchsorted(owner[order], np.arange(1, len(stations))))
+    return [
+        Match(
+            station=station,
+            earthquake=samples[0].event,
+            rows=rows[placed[own]],
+            reach_m=float(reach_m),
+            separation_m=float(np.sqrt(squared[own].mean())) if len(own) else 0.0,
+            by_district=int(by_district[placed[own]].sum()),
+        )
+        for station, own, reach_m in zip(stations, members, reach, strict=True)
+    ]

@@ -1,0 +1,114 @@
+"""The Bayesian regression on stations that every method shares. See docs/calibration-stations.md."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from intensity.calibration._targets import Targets, Vector
+
+# From parameters to each station's predicted intensity, and the derivatives of that.
+Predict = Callable[[Vector], tuple[Vector, Vector]]
+
+# Prior deviations of the shift, the stretch and the bend, in intensity.
+PRIOR_SD = np.array([1.5, 0.3, 0.07])
+LEAST_SPAN_TO_STRETCH = 0.5
+_BEND_REACH = 2.0
+
+_SCATTERS = np.geomspace(0.02, 2, 120)
+_SCATTER_LOG_PRIOR = -0.5 * (np.log(_SCATTERS / 0.2) / 0.7) ** 2
+_OUTLIER_SDS = 2.5
+_MOST_STEPS = 40
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """`residual` and `variance` are each station's, with a class replaced by the value that it implies."""
+
+    mean: Vector
+    covariance: Vector
+    residual: Vector
+    variance: Vector
+
+
+def shape_terms(departure: Vector) -> Vector:
+    """Columns for a shift, a stretch and a bend. The bend straightens far out, so the result keeps rising."""
+    near = np.clip(departure, -_BEND_REACH, _BEND_REACH)
+    return np.stack([np.ones_like(departure), departure, near * (2 * departure - near)], axis=-1)
+
+
+def shape_prior(targets: Targets) -> Vector:
+    """Stations that all shook alike can show a shift, and nothing more."""
+    return PRIOR_SD if np.ptp(targets.nominal) >= LEAST_SPAN_TO_STRETCH else PRIOR_SD * [1, 1e-6, 1e-6]
+
+
+def regress(targets: Targets, predict: Predict, prior_sd: Vector, sampling_variance: Vector) -> Posterior:
+    """The most probable parameters under independent normal priors about 0.
+
+    The stations' own scatter is fitted too, and a station far from the rest loses weight.
+    """
+    scaled = np.zeros(len(prior_sd))
+    options = _SCATTERS[:, None] ** 2 * targets.looseness + sampling_variance
+    variance = options[np.searchsorted(_SCATTERS, 0.7)]
+    identity = np.eye(len(prior_sd))
+    for step in range(_MOST_STEPS):
+        predicted, derivatives = predict(scaled * prior_sd)
+        design = derivatives * prior_sd
+        residual, unknown = _residual_moments(targets, predicted, variance)
+        weight = np.minimum(1, _OUTLIER_SDS**2 * variance / (residual**2 + 1e-12)) if step else 1.0
+        precision = weight / variance
+        inverse = np.linalg.inv(design.T * precision @ design + identity)
+        change = inverse @ (design.T @ (precision * residual) - scaled)
+        scaled += change
+        left = (residual - design @ change) ** 2 + unknown + ((design @ inverse) * design).sum(axis=1)
+        support = _SCATTER_LOG_PRIOR - 0.5 * (np.log(options) + weight * left / options).sum(axis=1)
+        before, variance = variance, options[support.argmax()]
+        if step > 1 and np.abs(design @ change).max() < 1e-3 and np.allclose(before, variance):
+            break
+    information = precision * np.clip(1 - unknown / variance, 1e-3, 1)
+    covariance = np.linalg.inv(design.T * information @ design + identity) * np.outer(prior_sd, prior_sd)
+    return Posterior(scaled * prior_sd, covariance, residual * precision / information, 1 / information)
+
+
+@dataclass(frozen=True)
+class Link:
+    """A shift, stretch and bend of the intensity scale about `centre`."""
+
+    centre: float
+    posterior: Posterior
+
+    def correction(self, intensity: Vector) -> Vector:
+        return shape_terms(intensity - self.centre) @ self.posterior.mean
+
+    def variance(self, intensity: Vector) -> Vector:
+        terms = shape_terms(intensity - self.centre)
+        return np.asarray(((terms @ self.posterior.covariance) * terms).sum(axis=-1))
+
+
+def fit_link(targets: Targets, values: Vector, prior_sd: Vector) -> Link:
+    """The link under which each station's respondents, with these `values`, average to its intensity."""
+    steadied = targets.steadied(values)
+    values = values + steadied.move[targets.owner]
+    start = targets.means(values)
+    centre = float(start.mean())
+    design = np.column_stack([targets.means(term) for term in shape_terms(values - centre).T])
+    return Link(centre, regress(targets, lambda p: (start + design @ p, design), prior_sd, steadied.variance))
+
+
+def _residual_moments(targets: Targets, predicted: Vector, variance: Vector) -> tuple[Vector, Vector]:
+    """The mean and variance of observed minus predicted, given that it lies within the bounds."""
+    low, high = targets.bounds
+    residual, unknown = low - predicted, np.zeros(len(low))
+    if (classed := low < high).any():
+        sd = np.sqrt(variance[classed])
+        below, above = (np.clip((bound - predicted)[classed] / sd, -1e3, 1e3) for bound in (low, high))
+        # Mirrored into the lower tail, where the logarithm of the normal integral is exact.
+        sign = np.where(below + above > 0, -1, 1)
+        below, above = np.sort([sign * below, sign * above], axis=0)
+        log_mass = log_ndtr(above) + np.log1p(-np.exp(log_ndtr(below) - log_ndtr(above)))
+        at_below, at_above = (np.exp(-(z**2) / 2 - log_mass) / np.sqrt(2 * np.pi) for z in (below, above))
+        mean = at_below - at_above
+        residual[classed] = sign * mean * sd
+        unknown[classed] = np.clip(1 + below * at_below - above * at_above - mean**2, 0, 1) * sd**2
+    return residual, unknown

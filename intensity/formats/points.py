@@ -1,0 +1,42 @@
+"""A table of places."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from intensity.errors import InputError, Message, Problem
+from intensity.formats._cells import heading_key, headings
+from intensity.formats._response_places import POINT_ALIASES, read_points
+from intensity.formats._table import Layout, read_tables
+from intensity.formats.source import Source
+
+__all__ = ["read_places"]
+
+_HEADINGS = headings(POINT_ALIASES)
+_LAYOUT = Layout(
+    lambda cell: _HEADINGS.get(heading_key(cell)),
+    lambda found: {"latitude", "longitude"} <= found.keys(),
+    Message("No table of places was found. Its columns are latitude and longitude."),
+)
+
+
+def read_places(source: Source) -> tuple[NDArray[np.float64], NDArray[np.float64], list[Message]]:
+    """Latitudes, longitudes and notes.
+
+    Any bad row refuses the file, so that results stay in step with its rows.
+    """
+    tables, notes = read_tables(source, _LAYOUT)
+    points, problems = [], []
+    for table in tables:
+        faults = table.broken_rows()
+        points.append(read_points(table, faults))
+        faulty = {position for position, _ in faults}
+        for position in np.flatnonzero(np.isnan(points[-1][0])).tolist():
+            if position not in faulty:
+                faults.append((position, table.problem(position, Message("This is missing."), "latitude")))
+        problems += [problem for _, problem in sorted(faults, key=lambda fault: fault[0])]
+    latitude, longitude = np.hstack(points)
+    if problems or not len(latitude):
+        raise InputError(
+            *(problems or [Problem(Message("The table has a header but no rows."), source.name)])
+        )
+    return latitude, longitude, notes

@@ -1,0 +1,55 @@
+"""A calibration's validation as a JSON document. See docs/formats.md."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from intensity.calibration import Agreement, Assessment, ConditionEffect, UsedStation, Validation
+from intensity.errors import Message, Translate
+from intensity.formats._json import Node
+
+__all__ = ["validation_from_document", "validation_to_document"]
+
+_FORMAT, _FORMAT_VERSION = "yuremap-validation", 1
+
+
+def validation_to_document(validation: Validation, translate: Translate = str) -> dict[str, Any]:
+    """Each message has its `text`, and the template and values from which any language can be made."""
+
+    def message(cause: Message) -> dict[str, Any]:
+        return {"text": cause.render(translate), **cause.to_dict()}
+
+    return {
+        "format": _FORMAT,
+        "format_version": _FORMAT_VERSION,
+        **asdict(validation),
+        "recommendation": message(validation.recommendation),
+        "notes": [message(note) for note in validation.notes],
+    }
+
+
+def validation_from_document(document: Mapping[str, Any]) -> Validation:
+    """For a document that `validation_to_document` wrote."""
+    Node(document).check_format(_FORMAT, _FORMAT_VERSION)
+    return Validation(
+        assessments=tuple(map(_assessment, document["assessments"])),
+        stations=tuple(UsedStation(**station) for station in document["stations"]),
+        candidate=document["candidate"],
+        recommended=document["recommended"],
+        recommendation=Message.from_dict(document["recommendation"]),
+        valid_range=_frozen(document["valid_range"]),
+        effects=tuple(ConditionEffect(**effect) for effect in document["effects"]),
+        notes=tuple(map(Message.from_dict, document["notes"])),
+        simulated=document["simulated"],
+    )
+
+
+def _assessment(stored: Mapping[str, Any]) -> Assessment:
+    fields = _frozen(stored)
+    return Assessment(**fields | {"agreement": fields["agreement"] and Agreement(**fields["agreement"])})
+
+
+def _frozen(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _frozen(member) for key, member in value.items()}
+    return tuple(map(_frozen, value)) if isinstance(value, list | tuple) else value

@@ -1,0 +1,21 @@
+"""A function given by its points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Straight between its points, and level beyond them. `x` rises."""
+
+    x: tuple[float, ...]
+    y: tuple[float, ...]
+
+    def __call__(self, x: ArrayLike) -> NDArray[np.float64]:
+        return np.asarray(np.interp(np.asarray(x, dtype=float), self.x, self.y))
+
+    @classmethod
+    def through(cls, x: NDArray[np.float64], y: NDArray[np.float64]) -> "Curve":
+        return cls(tuple(x.round(4).tolist()), tuple(y.round(4).tolist()))

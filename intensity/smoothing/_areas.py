@@ -1,0 +1,250 @@
+"""Smoothing the intensity of areas."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.spatial import KDTree
+from scipy.special import gammaln
+
+from intensity._threads import one_core
+from intensity.errors import InputError, Message
+from intensity.questionnaire import Accuracy, AreaTotals
+from intensity.questionnaire._aggregation import Z_95
+from intensity.scale import classify
+from intensity.smoothing._joining import Joined, join_stations
+from intensity.smoothing._stations import with_observations
+from intensity.spatial import Hypocentre
+from intensity.spatial._covariance import Array
+from intensity.spatial._kriging import Field, Observations, Prediction
+from intensity.spatial._positions import on_globe_km
+from intensity.stations import Station
+
+_FEWEST_AREAS = 5
+# The weights, in degrees of freedom, that the pooled scatter may have against an area's own.
+_POOLED_FREEDOMS = (4, 8, 16, 32, 64, 256)
+_LEAST_REACH_KM = 1.0
+_REACH_IN_GAPS = 4
+# A pocket is an area that departs from its surroundings by about this much, as soft ground does.
+_POCKET_SD = 0.6
+_POCKET_SHARES = np.geomspace(0.003, 0.2, 25)
+# How far from 1 the slope of a table that no station has checked may be.
+_UNCALIBRATED_STRETCH_SD = 0.2
+
+
+@dataclass(frozen=True)
+class Smoothed:
+    """Arrays follow the areas given, with NaN where there is no estimate.
+
+    `se` includes the error of the coefficient set, where that is known. `from_mean` and `from_trend` are
+    震度差: the departure from the mean of the areas with responses, and from the distance trend.
+    `shift` is what was added to bring the questionnaires onto the scale of the `station_count` stations.
+    """
+
+    intensity: Array
+    se: Array
+    from_mean: Array
+    from_trend: Array
+    reach_km: float
+    station_count: int
+    shift: float
+    notes: tuple[Message, ...]
+
+    @property
+    def low(self) -> Array:
+        return np.maximum(self.intensity - Z_95 * self.se, 0)
+
+    @property
+    def high(self) -> Array:
+        return self.intensity + Z_95 * self.se
+
+    @property
+    def classes(self) -> NDArray[np.str_]:
+        return classify(self.intensity)
+
+
+@one_core()
+def smooth_areas(
+    totals: AreaTotals,
+    latitude: ArrayLike,
+    longitude: ArrayLike,
+    *,
+    stations: Sequence[Station] = (),
+    hypocentre: Hypocentre | None = None,
+    accuracy: Accuracy | None = None,
+    min_responses: int = 3,
+) -> Smoothed:
+    """Estimate each area of `totals`, which lies at this latitude and longitude and may have no response.
+
+    An area with fewer than `min_responses` is estimated from the others alone, and only if that many lie
+    near.
+    """
+    north, east = np.asarray(latitude, dtype=float), np.asarray(longitude, dtype=float)
+    placed = ~np.isnan(north + east)
+    has_data = placed & (totals.n > 0)
+    observed = Observations(north, east, totals.mean, _variance_of_means(totals)).take(has_data)
+    if not placed[totals.n > 0].any() and totals.n.any():
+        raise InputError(
+            Message(
+                "No response has a position. Give latitudes and longitudes, or the districts' boundaries."
+            )
+        )
+    if len(observed) < _FEWEST_AREAS:
+        raise InputError(
+            Message(
+                "Too few areas to smooth: %(count)s have a position and a scored response, "
+                "and %(least)s are needed.",
+                count=len(observed),
+                least=_FEWEST_AREAS,
+            )
+        )
+    enough = totals.n[has_data] >= min_responses
+    field = Field(observed, hypocentre)
+    reach_km = max(_LEAST_REACH_KM, _REACH_IN_GAPS * float(np.median(field.gaps_km)))
+    reach = _Reach(observed, totals.n[has_data], reach_km, min_responses)
+
+    nearby = with_observations(stations)
+    positions = np.array([(s.latitude, s.longitude) for s in nearby], dtype=float).reshape(-1, 2)
+    nearby = [station for station, near in zip(nearby, reach.covers(*positions.T), strict=True) if near]
+    joined = join_stations(field, nearby, accuracy) if nearby else None
+
+    def refitted(areas: Observations) -> Field:
+        return Field(areas + joined.observations if joined else areas, hypocentre, field.covariance)
+
+    local = field.covariance.local_sd**2
+    around = refitted(observed).predict(
+        observed.latitude, observed.longitude, leaving_out=np.arange(len(observed))
+    )
+    share = _pocket_share(observed.take(enough), around.mean[enough], around.variance[enough] + local)
+    # A pocket must not spill into its neighbours.
+    pockets = _pocket_chance(observed.value - around.mean, around.variance + local + observed.variance, share)
+    field = refitted(replace(observed, variance=observed.variance + pockets * _POCKET_SD**2))
+
+    own = np.where(has_data, np.cumsum(has_data) - 1, -1)
+    shown = placed.copy()
+    shown[placed] = reach.covers(north[placed], east[placed], leaving_out=own[placed])
+    shown[has_data] |= enough
+    prediction = field.predict(north[shown], east[shown], leaving_out=own[shown])
+    # No area's own answers count in its estimate until there are enough of them to hide among.
+    evidence = replace(observed, variance=np.where(enough, observed.variance, np.inf)).take(own[shown])
+    evidence.variance[own[shown] < 0] = np.inf
+    mean, variance = _with_own_responses(prediction, local, share, evidence)
+
+    intensity, se, trend = np.full((3, len(north)), np.nan)
+    intensity[shown] = np.maximum(mean + (joined.shift if joined else 0), 0)
+    se[shown] = np.sqrt(variance + _scale_variance(mean, accuracy, joined))
+    if field.falls_with_distance:
+        trend[shown] = mean - prediction.trend
+    return Smoothed(
+        intensity=intensity,
+        se=se,
+        from_mean=intensity - _mean_over(intensity, has_data),
+        from_trend=trend - _mean_over(trend, has_data),
+        reach_km=reach_km,
+        station_count=len(nearby),
+        shift=joined.shift if joined else 0.0,
+        notes=_notes(joined, accuracy),
+    )
+
+
+def _notes(joined: Joined | None, accuracy: Accuracy | None) -> tuple[Message, ...]:
+    if joined:
+        cause = Message(
+            "Stations used: %(count)s. To meet them, the smoothed values were moved by %(shift)s.",
+            count=len(joined.observations),
+            shift=f"{round(joined.shift, 2) + 0.0:+.2f}",
+        )
+        return (cause,)
+    cause = Message(
+        "No station has checked this coefficient set, so the intervals leave out any bias that it has."
+    )
+    return () if accuracy else (cause,)
+
+
+class _Reach:
+    """Whether enough responses lie near a place."""
+
+    def __init__(self, observed: Observations, counts: NDArray[Any], reach_km: float, least: int) -> None:
+        self._tree = KDTree(on_globe_km(observed.latitude, observed.longitude))
+        self._counts, self._reach_km, self._least = np.append(counts, 0), reach_km, least
+
+    def covers(
+        self, latitude: Array, longitude: Array, leaving_out: NDArray[np.int64] | None = None
+    ) -> NDArray[np.bool_]:
+        nearest = list(range(1, min(self._least, 50) + 2))
+        rows = np.asarray(
+            self._tree.query(on_globe_km(latitude, longitude), nearest, distance_upper_bound=self._reach_km)[
+                1
+            ]
+        )
+        others = True if leaving_out is None else rows != leaving_out[:, None]
+        return np.asarray((self._counts[rows] * others).sum(axis=1) >= self._least)
+
+
+def _variance_of_means(totals: AreaTotals) -> Array:
+    """σ²/n, with σ² between the area's own and the pooled one, so that one wild answer lowers its weight."""
+    freedom = np.maximum(totals.n - 1, 0)
+    if not totals.scatter.sum() > 1e-10:
+        raise InputError(
+            Message("No area has two different responses, so their scatter is unknown. Use larger areas.")
+        )
+    pooled = totals.scatter.sum() / freedom.sum()
+
+    def likelihood(weight: int) -> float:
+        """Of the areas' scatters, if their variances follow an inverse gamma law about the pooled one."""
+        shape, scale = weight / 2 + 1, weight * pooled / 2
+        terms = gammaln(shape + freedom / 2) - (shape + freedom / 2) * np.log(scale + totals.scatter / 2)
+        return float((terms - gammaln(shape) + shape * np.log(scale)).sum())
+
+    weight = max(_POOLED_FREEDOMS, key=likelihood)
+    return np.asarray((weight * pooled + totals.scatter) / (weight + freedom) / np.maximum(totals.n, 1))
+
+
+def _log_density(departure: Array, variance: Array) -> Array:
+    return np.asarray(-0.5 * (departure**2 / variance + np.log(variance)))
+
+
+def _pocket_odds(departure: Array, variance: Array) -> Array:
+    log_odds = _log_density(departure, variance + _POCKET_SD**2) - _log_density(departure, variance)
+    return np.asarray(np.exp(np.minimum(log_odds, 50)))
+
+
+def _pocket_chance(departure: Array, variance: Array, share: float) -> Array:
+    odds = share * _pocket_odds(departure, variance)
+    return odds / (odds + 1 - share)
+
+
+def _pocket_share(observed: Observations, mean: Array, variance: Array) -> float:
+    odds = _pocket_odds(observed.value - mean, variance + observed.variance)
+    return float(max(_POCKET_SHARES, key=lambda share: np.log(1 - share + share * odds).sum()))
+
+
+def _with_own_responses(
+    around: Prediction, local: float, share: float, own: Observations
+) -> tuple[Array, Array]:
+    """The surroundings' estimate, updated by the area's own mean, over both cases: a pocket or not."""
+    known = np.isfinite(own.variance)
+    departure, usual = np.where(known, own.value - around.mean, 0), around.variance + local
+    chance = np.where(
+        known, _pocket_chance(departure, usual + np.where(known, own.variance, 1), share), share
+    )
+    prior, weight = np.array([usual, usual + _POCKET_SD**2]), np.array([1 - chance, chance])
+    gain = prior / (prior + own.variance)
+    move = (weight * gain).sum(axis=0) * departure
+    return around.mean + move, (weight * (prior * (1 - gain) + (gain * departure - move) ** 2)).sum(axis=0)
+
+
+def _scale_variance(intensity: Array, accuracy: Accuracy | None, joined: Joined | None) -> Array | float:
+    calibration = accuracy.sd(intensity) ** 2 if accuracy else 0.0
+    if joined is None:
+        return calibration
+    if accuracy and abs(joined.shift) <= 2 * accuracy.sd(joined.centre):
+        return np.maximum(calibration, joined.shift_sd**2)
+    return joined.shift_sd**2 + (_UNCALIBRATED_STRETCH_SD * (intensity - joined.centre)) ** 2
+
+
+def _mean_over(values: Array, rows: NDArray[np.bool_]) -> float:
+    known = rows & ~np.isnan(values)
+    return float(values[known].mean()) if known.any() else np.nan

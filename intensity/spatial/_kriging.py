@@ -1,0 +1,156 @@
+"""Kriging in local neighbourhoods, about a distance trend. See docs/smoothing.md."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import cho_factor, cho_solve
+from scipy.spatial import KDTree
+
+from intensity.spatial._covariance import Array, Covariance, distances, fit_covariance, thinned
+from intensity.spatial._hypocentre import Hypocentre
+from intensity.spatial._positions import on_globe_km
+
+_NEIGHBOURS = 64
+_CHUNK = 64
+_MOST_FOR_THE_TREND = 1500
+# Prior deviations of the level, and of the fall with log10 of the distance and with each 100 km.
+_TREND_PRIOR_SD = np.array([10.0, 2.0, 0.5])
+_LEAST_SPACING_KM = 0.05
+
+
+@dataclass(frozen=True)
+class Observations:
+    """`variance` is that of each value's own error, apart from the local term that is fitted."""
+
+    latitude: Array
+    longitude: Array
+    value: Array
+    variance: Array
+
+    def __len__(self) -> int:
+        return len(self.value)
+
+    def __add__(self, other: "Observations") -> "Observations":
+        return Observations(*map(np.concatenate, zip(self._columns(), other._columns(), strict=True)))
+
+    def take(self, rows: NDArray[np.bool_] | NDArray[np.int64]) -> "Observations":
+        return Observations(*(column[rows] for column in self._columns()))
+
+    def _columns(self) -> tuple[Array, Array, Array, Array]:
+        return self.latitude, self.longitude, self.value, self.variance
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """`variance` is the field's, without the local term."""
+
+    mean: Array
+    variance: Array
+    trend: Array
+
+
+class Field:
+    """Fits its own covariance, unless it is given one."""
+
+    def __init__(
+        self, observations: Observations, hypocentre: Hypocentre | None, covariance: Covariance | None = None
+    ) -> None:
+        self.observations, self._hypocentre = observations, hypocentre
+        self._origin = float(np.median(observations.latitude)), float(np.median(observations.longitude))
+        self._plane_km = self._on_plane(observations.latitude, observations.longitude)
+        self._trend_centre = np.zeros(len(_TREND_PRIOR_SD) if hypocentre else 1)
+        self._trend_centre[1:] = self._terms(observations.latitude, observations.longitude).mean(axis=0)[1:]
+        self._design = self._terms(observations.latitude, observations.longitude)
+        self.covariance = covariance or self._fit_covariance()
+        self._points = self.covariance.stretched(self._plane_km)
+        self._noise = observations.variance + self.covariance.local_sd**2
+        self._slopes, self._slope_covariance = self._fit_trend()
+        self._residual = observations.value - self._design @ self._slopes
+        self._tree = KDTree(self._points)
+
+    @property
+    def falls_with_distance(self) -> bool:
+        return bool(self._slopes[1:].any())
+
+    @cached_property
+    def gaps_km(self) -> Array:
+        """From each observed place to the nearest other."""
+        places = np.unique(self._plane_km, axis=0)
+        gaps = np.asarray(KDTree(places).query(places, [2])[0])[:, 0]
+        return np.where(np.isfinite(gaps), np.maximum(gaps, _LEAST_SPACING_KM), _LEAST_SPACING_KM)
+
+    def predict(
+        self, latitude: Array, longitude: Array, *, leaving_out: NDArray[np.int64] | None = None
+    ) -> Prediction:
+        """`leaving_out` names, for each place, an observation not to use there, or -1."""
+        points = self.covariance.stretched(self._on_plane(latitude, longitude))
+        terms = self._terms(latitude, longitude)
+        leaving_out = np.full(len(points), -1) if leaving_out is None else leaving_out
+        found = np.empty((2, len(points)))
+        for start in range(0, len(points), _CHUNK):
+            chunk = slice(start, start + _CHUNK)
+            found[:, chunk] = self._krige(points[chunk], terms[chunk], leaving_out[chunk])
+        trend = terms @ self._slopes
+        return Prediction(trend + found[0], np.maximum(found[1], 1e-8), trend)
+
+    def _krige(self, points: Array, terms: Array, leaving_out: NDArray[np.int64]) -> tuple[Array, Array]:
+        count = min(_NEIGHBOURS, len(self._points))
+        apart, rows = map(np.asarray, self._tree.query(points, list(range(1, count + 1))))
+        among = self.covariance.at(distances(self._points[rows]))
+        # An observation with a boundless error is as good as absent, and keeps the arrays square.
+        among[:, np.arange(count), np.arange(count)] += np.where(
+            rows == leaving_out[:, None], 1e12, self._noise[rows]
+        )
+        towards = self.covariance.at(apart)
+        weights = np.linalg.solve(among, towards[..., None])[..., 0]
+        unexplained = terms - np.einsum("pn,pnt->pt", weights, self._design[rows])
+        of_trend = ((unexplained @ self._slope_covariance) * unexplained).sum(axis=1)
+        variance = self.covariance.sill - (weights * towards).sum(axis=1) + of_trend
+        return (weights * self._residual[rows]).sum(axis=1), variance
+
+    def _fit_covariance(self) -> Covariance:
+        value, variance = self.observations.value, self.observations.variance
+        slopes, _ = _falling_trend(self._design, self._design / (variance + 0.2)[:, None], value)
+        spacing_km = float(np.median(self.gaps_km))
+        return fit_covariance(
+            self._plane_km, value - self._design @ slopes, variance, self._design, spacing_km
+        )
+
+    def _fit_trend(self) -> tuple[Array, Array]:
+        rows = thinned(np.argsort(self._design[:, -1], kind="stable"), _MOST_FOR_THE_TREND)
+        among = self.covariance.at(distances(self._points[rows])) + np.diag(self._noise[rows])
+        weighted = cho_solve(cho_factor(among), self._design[rows])
+        return _falling_trend(self._design[rows], weighted, self.observations.value[rows])
+
+    def _terms(self, latitude: Array, longitude: Array) -> Array:
+        columns = [np.ones(len(latitude))]
+        if self._hypocentre:
+            distance_km = np.maximum(self._hypocentre.distance_km(latitude, longitude), 1)
+            columns += [np.log10(distance_km), distance_km / 100]
+        return np.column_stack(columns) - self._trend_centre
+
+    def _on_plane(self, latitude: Array, longitude: Array) -> Array:
+        """Kilometres east and north on the plane that touches the globe amid the observations."""
+        north, east = np.radians(self._origin)
+        axes = [
+            [-np.sin(east), np.cos(east), 0],
+            [-np.sin(north) * np.cos(east), -np.sin(north) * np.sin(east), np.cos(north)],
+        ]
+        return np.asarray(on_globe_km(latitude, longitude) @ np.array(axes).T)
+
+
+def _falling_trend(design: Array, weighted: Array, value: Array) -> tuple[Array, Array]:
+    """Generalised least squares, and its covariance. A term that would rise with distance is dropped."""
+    size = design.shape[1]
+    kept = np.ones(size, dtype=bool)
+    while True:
+        prior = np.where(kept, _TREND_PRIOR_SD[:size], 1e-9)
+        covariance = np.linalg.inv(design.T @ weighted * np.outer(prior, prior) + np.eye(size)) * np.outer(
+            prior, prior
+        )
+        slopes = np.where(kept, covariance @ weighted.T @ value, 0)
+        if not (slopes[1:] > 0).any():
+            return slopes, covariance
+        kept[1 + int(slopes[1:].argmax())] = False

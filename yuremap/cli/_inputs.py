@@ -1,0 +1,119 @@
+"""Reading the files that `score`, `calibrate` and `interpolate` share."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from rich.console import Console
+from rich.markup import escape
+
+from intensity.errors import InputError, Message, Problem, located
+from intensity.formats.coefficients import read_coefficients
+from intensity.formats.questionnaire import read_questionnaire
+from intensity.formats.responses import ResponseFile, read_responses
+from intensity.formats.source import Source
+from intensity.questionnaire import CoefficientSet, Questionnaire
+from intensity.spatial import DistrictIndex
+from yuremap import bundled
+from yuremap.cli._messages import report_problems, say
+
+if TYPE_CHECKING:
+    from intensity.formats.stations import StationFile
+
+Definition = TypeVar("Definition", Questionnaire, CoefficientSet)
+
+
+def instrument(
+    questionnaire_path: str | None, coefficients_path: str | None
+) -> tuple[Questionnaire, CoefficientSet]:
+    questionnaire = _own(questionnaire_path, read_questionnaire, bundled.standard_questionnaire())
+    coefficients = _own(coefficients_path, read_coefficients, bundled.kobe_coefficients())
+    with located(file=coefficients_path or "--coefficients"):
+        coefficients.check_fits(questionnaire)
+    say(*coefficients.warnings(questionnaire))
+    return questionnaire, coefficients
+
+
+def districts_at(paths: Sequence[str]) -> DistrictIndex | None:
+    if not paths:
+        return None
+    from intensity.formats.districts import read_districts, sources_at
+
+    file = read_districts(source for path in paths for source in sources_at(path))
+    say(*file.notes)
+    return DistrictIndex(file.districts)
+
+
+def responses_at(
+    path: str,
+    questionnaire: Questionnaire,
+    districts: DistrictIndex | None,
+    *,
+    encoding: str | None,
+    skip_invalid: bool,
+) -> ResponseFile:
+    with Console(stderr=True).status(escape(path)):
+        file = read_responses(Source.from_path(path), questionnaire, districts=districts, encoding=encoding)
+    say(*file.notes)
+    if file.simulated:
+        say(Message("These responses are simulated."))
+    report_problems(file.problems)
+    if not len(file):
+        raise InputError(Problem(Message("No row can be scored."), file=file.file))
+    if count := file.bad_row_count:
+        if not skip_invalid:
+            raise InputError(
+                Message("Bad rows: %(count)s. Correct them, or use --skip-invalid.", count=count)
+            )
+        say(Message("Bad rows left out: %(count)s.", count=count))
+    return file
+
+
+def district_codes(file: ResponseFile, districts: DistrictIndex | None) -> NDArray[Any]:
+    """Each response's district, or "". Points and addresses find theirs only among known districts."""
+    if not districts:
+        return file.districts
+    placement = districts.place(
+        codes=file.districts.tolist(),
+        latitude=file.latitude,
+        longitude=file.longitude,
+        addresses=file.addresses.tolist(),
+    )
+    return np.array([*(district.code for district in districts.districts), ""], dtype=object)[
+        placement.position
+    ]
+
+
+def stations_at(paths: Sequence[str]) -> "StationFile":
+    """A folder stands for the files in it, such as a bulletin with the station list that places it."""
+    from intensity.formats.stations import read_stations
+
+    files = [
+        each
+        for path in map(Path, paths)
+        for each in (sorted(p for p in path.rglob("[!.]*") if p.is_file()) if path.is_dir() else [path])
+    ]
+    with located(file=", ".join(paths)):
+        file = read_stations(map(Source.from_path, files))
+    say(*file.notes)
+    report_problems(file.problems)
+    if unusable := [s.code for s in file.stations if s.latitude is None or s.interval is None]:
+        say(
+            Message(
+                "Stations with no position or no intensity, not used: %(codes)s.", codes=", ".join(unusable)
+            )
+        )
+    return file
+
+
+def _own(path: str | None, read: Callable[[Source], Definition], default: Definition) -> Definition:
+    if not path:
+        return default
+    own = read(Source.from_path(path))
+    # Results must not carry the bundled file's name when an edited copy made them.
+    return (
+        replace(own, id=f"{own.id}-edited") if own.reference == default.reference and own != default else own
+    )
