@@ -5,7 +5,15 @@ import sys
 import tempfile
 from pathlib import Path
 
-_NAMES = ("scoring", "command_line", "database_import", "accuracy", "instruments")
+_NAMES = (
+    "scoring",
+    "command_line",
+    "database_import",
+    "accuracy",
+    "calibration_accuracy",
+    "calibration_speed",
+    "instruments",
+)
 
 
 def main(names: list[str]) -> int:
@@ -21,4 +29,5 @@ def main(names: list[str]) -> int:
     return int(missed)
 
 
-sys.exit(main(sys.argv[1:]))
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

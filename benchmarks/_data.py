@@ -47,9 +47,12 @@ def responses(count: int) -> Responses:
 
 
 def write_csv(path: Path, count: int) -> None:
-    simulated = responses(count)
+    write_responses(path, responses(count))
+
+
+def write_responses(path: Path, simulated: Responses) -> None:
     table = {
-        "id": [f"R{number:07d}" for number in range(count)],
+        "id": [f"R{number:07d}" for number in range(len(simulated.choices))],
         "district": simulated.districts,
         "latitude": simulated.latitude,
         "longitude": simulated.longitude,

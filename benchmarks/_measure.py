@@ -33,8 +33,8 @@ class Figure:
         return self.value > (self.at_most or math.inf) or self.value < (self.at_least or -math.inf)
 
     def __str__(self) -> str:
-        target = self.at_most or self.at_least
-        verdict = f"  target {target:g}: {'MISSED' if self.missed else 'met'}" if target else ""
+        target = " to ".join(f"{bound:g}" for bound in (self.at_least, self.at_most) if bound)
+        verdict = f"  target {target}: {'MISSED' if self.missed else 'met'}" if target else ""
         return f"{self.name:<62}{self.value:8.2f} {self.unit:<3}{verdict}"
 
 

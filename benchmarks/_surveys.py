@@ -2,12 +2,23 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from benchmarks import _data
 from intensity.calibration import Sample
-from intensity.questionnaire import Meaning, simulate_answers
+from intensity.questionnaire import (
+    AreaResults,
+    CoefficientSet,
+    Meaning,
+    aggregate,
+    area_totals,
+    score,
+    simulate_answers,
+)
+from intensity.smoothing import Smoothed, smooth_areas
 from intensity.stations import Origin, Station
 from yuremap.bundled import kobe_coefficients, standard_questionnaire
 
@@ -40,6 +51,34 @@ class Simulated:
     @property
     def district(self) -> NDArray[np.int64]:
         return self.sample.districts.astype(np.int64)
+
+    def raw_error(self, coefficients: CoefficientSet) -> tuple[float, float]:
+        """The RMSE of the districts with three responses or more, and the share that their intervals hold."""
+        results = aggregate(score(self.sample.choices, FORM, coefficients), self.district)
+        return error_and_coverage(results, self.truth[results.area - 1])
+
+    def smoothed_error(self, coefficients: CoefficientSet) -> tuple[float, float]:
+        """The same for every district with a response, smoothed without the stations."""
+        totals = area_totals(score(self.sample.choices, FORM, coefficients), self.district)
+        at = totals.area - 1
+        smoothed = smooth_areas(totals, self.latitude[at], self.longitude[at], accuracy=coefficients.accuracy)
+        return error_and_coverage(smoothed, self.truth[at])
+
+    def save(self, folder: Path) -> tuple[Path, Path]:
+        """The files of responses and of stations."""
+        sample = self.sample
+        paths = folder / f"{sample.name}.csv", folder / f"{sample.name}-stations.csv"
+        places = sample.districts, sample.latitude.round(5), sample.longitude.round(5)
+        _data.write_responses(paths[0], _data.Responses(sample.choices, *places))
+        rows = (f"{s.code},{s.latitude:.5f},{s.longitude:.5f},{s.intensity}\n" for s in sample.stations)
+        paths[1].write_text("code,latitude,longitude,intensity\n" + "".join(rows))
+        return paths
+
+
+def error_and_coverage(results: AreaResults | Smoothed, truth: Vector) -> tuple[float, float]:
+    known = ~np.isnan(results.intensity)
+    held = (results.low <= truth) & (truth <= results.high)
+    return float(np.sqrt(np.mean((results.intensity - truth)[known] ** 2))), float(held[known].mean())
 
 
 def nearest(felt: Vector, random: np.random.Generator) -> Matrix:

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks._measure import Figure
+from benchmarks._surveys import error_and_coverage
 from intensity.questionnaire import aggregate, score, simulate_answers
 from yuremap.bundled import kobe_coefficients, standard_questionnaire
 
@@ -21,7 +22,6 @@ def run(scratch: Path) -> Iterator[Figure]:
     for name, bias in (("People answer as the table assumes", 0.0), ("People answer 0.5 lower", -0.5)):
         choices = simulate_answers(truth[district] + bias, questionnaire, coefficients, seed=1)
         results = aggregate(score(choices, questionnaire, coefficients), district + 1)
-        true = truth[results.area - 1]
-        yield Figure(f"{name}: district RMSE", float(np.sqrt(np.mean((results.intensity - true) ** 2))), "")
-        held = (results.low <= true) & (true <= results.high)
-        yield Figure("  95% intervals that hold the truth", 100 * float(held.mean()), "%")
+        error, held = error_and_coverage(results, truth[results.area - 1])
+        yield Figure(f"{name}: district RMSE", error, "")
+        yield Figure("  95% intervals that hold the truth", 100 * held, "%")

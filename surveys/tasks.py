@@ -8,3 +8,18 @@ def advance_import(pk: int) -> None:
     from surveys.transfer.importing import advance
 
     advance(pk)
+
+
+@task()
+def run_calibration(pk: int) -> None:
+    from surveys.calibration.running import fit
+
+    fit(pk)
+
+
+# Ahead of calibrations, which can take a minute and which nobody's map waits for.
+@task(priority=10)
+def run_adoption(pk: int) -> None:
+    from surveys.calibration.adopting import rescore
+
+    rescore(pk)

@@ -6,6 +6,8 @@ from django.urls.converters import StringConverter
 
 from surveys.access import api as access_api
 from surveys.access import views as access
+from surveys.calibration import api as calibration_api
+from surveys.calibration import views as calibration
 from surveys.collect import api as collect_api
 from surveys.collect import views as collect
 from surveys.places import api as places_api
@@ -52,6 +54,8 @@ _staff_survey = [
     path("imports/blank.xlsx", transfer.blank_sheet, name="blank-sheet"),
     path("imports/<int:pk>/", transfer.import_preview, name="import"),
     path("imports/<int:pk>/problems.csv", transfer.import_problems, name="import-problems"),
+    path("calibration/", calibration.coefficients, name="survey-coefficients"),
+    path("calibration/new/", calibration.new_calibration, name="new-calibration"),
     path(_EXPORT, transfer.export, name="export"),
 ]
 
@@ -73,6 +77,8 @@ _staff: list[URLPattern | URLResolver] = [
     ),
     path("questionnaires/", questionnaires.versions, name="versions"),
     path("questionnaires/<kind:kind>/<int:pk>.json", questionnaires.download, name="version-file"),
+    path("calibrations/<int:pk>/", calibration.calibration, name="calibration"),
+    path("calibrations/<int:pk>/figures/<slug:name>.png", calibration.figure, name="calibration-figure"),
     path("new-survey/", setup.edit_survey, name="new-survey"),
     path("surveys/<slug:slug>/", include(_staff_survey)),
 ]
@@ -90,6 +96,8 @@ _api_survey = [
     path("imports/<int:pk>/", transfer_api.ImportDetail.as_view(), name="import"),
     path("imports/<int:pk>/commit/", transfer_api.ImportCommit.as_view(), name="import-commit"),
     path("imports/<int:pk>/undo/", transfer_api.ImportUndo.as_view(), name="import-undo"),
+    path("adoptions/", calibration_api.Adoptions.as_view(), name="adoptions"),
+    path("adoptions/<int:pk>/", calibration_api.AdoptionDetail.as_view(), name="adoption"),
     path(_EXPORT, transfer_api.Export.as_view(), name="export"),
 ]
 
@@ -109,6 +117,19 @@ _api: list[URLPattern | URLResolver] = [
     path("questionnaires/<int:pk>/", questionnaires_api.QuestionnaireFile.as_view(), name="questionnaire"),
     path("coefficient-sets/", questionnaires_api.CoefficientSets.as_view(), name="coefficient-sets"),
     path("coefficient-sets/<int:pk>/", questionnaires_api.CoefficientFile.as_view(), name="coefficient-set"),
+    path("calibrations/", calibration_api.Calibrations.as_view(), name="calibrations"),
+    path("calibrations/matches/", calibration_api.Matches.as_view(), name="calibration-matches"),
+    path("calibrations/<int:pk>/", calibration_api.CalibrationDetail.as_view(), name="calibration"),
+    path(
+        "calibrations/<int:pk>/areas/<slug:slug>/",
+        calibration_api.CalibrationAreas.as_view(),
+        name="calibration-areas",
+    ),
+    path(
+        "calibrations/<int:pk>/figures/<slug:name>.png",
+        calibration_api.CalibrationFigure.as_view(),
+        name="calibration-figure",
+    ),
     path("surveys/", setup_api.Surveys.as_view(), name="surveys"),
     path("surveys/<slug:slug>/", include(_api_survey)),
 ]

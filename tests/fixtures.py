@@ -1,5 +1,6 @@
 """Fixtures for tests that use the database."""
 
+import json
 import uuid
 
 import pytest
@@ -7,8 +8,15 @@ from django.contrib.auth.models import User
 from django.core.cache import cache
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
+from django_tasks_db.models import DBTaskResult
 
+from benchmarks._surveys import FORM, TABLE
+from benchmarks._surveys import survey as simulated_survey
+from intensity.calibration import calibrate
+from intensity.formats.validation import validation_to_document
 from surveys.access.accounts import add_staff, issue_token
+from surveys.demo.survey import prepare_demo
+from surveys.models import Survey
 from surveys.places.districts import store_districts
 from surveys.setup.surveys import create_survey
 from tests.samples import DISTRICTS, TYPICAL, source
@@ -17,6 +25,32 @@ from tests.samples import DISTRICTS, TYPICAL, source
 def staff_member(name):
     add_staff(username=name, organisation_name=f"{name}'s office")
     return User.objects.get(username=name)
+
+
+def finished_calibration(survey, user):
+    """A stored result, for a survey that is too small to give one."""
+    result = calibrate(
+        [simulated_survey(seed=0, districts=30, stations=0).sample], FORM, TABLE, method="anchor"
+    )
+    job = survey.organisation.calibrations.create(
+        parent=survey.coefficients,
+        result=survey.coefficients,
+        method="anchor",
+        radius_m=300,
+        with_conditions=True,
+        status="done",
+        started_by=user,
+        report=json.dumps(validation_to_document(result.validation)),
+    )
+    job.comparisons.create(survey=survey, level="district")
+    return job
+
+
+def run_worker():
+    """Runs the queued jobs here and now, as the worker would."""
+    for queued in DBTaskResult.objects.ready().order_by("enqueued_at"):
+        queued.task.call(*queued.args_kwargs["args"])
+        queued.delete()
 
 
 class Api(Client):
@@ -71,6 +105,16 @@ def make_survey(officer):
 @pytest.fixture
 def survey(make_survey):
     return make_survey("town")
+
+
+@pytest.fixture
+def demo(officer):
+    """The demo's survey, whose residents read 0.3 low, handed to the officer."""
+    prepare_demo()
+    survey = Survey.objects.get(slug="demo")
+    officer.membership.organisation = survey.organisation
+    officer.membership.save()
+    return survey
 
 
 @pytest.fixture

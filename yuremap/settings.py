@@ -163,6 +163,7 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "SurveyStatus": "surveys.models.Survey.Status",
         "ImportStatus": "surveys.models.ResponseImport.Status",
+        "JobStatus": "surveys.models.calibrations.Job.Status",
         "IntensityClass": "intensity.scale.CLASSES",
         "ScoreStatus": "intensity.questionnaire.STATUSES",
     },

@@ -105,9 +105,9 @@ def calibrate(
 
     notes += _screening.cautions(targets, matches, radius_m) + _screening.seen_before(targets, parent)
     if losses:
-        accuracy = _validation.accuracy_of(
-            targets, near.scored_by(coefficients).intensity, fitted=written in NEEDS_STATIONS
-        )
+        sound = targets.without(np.flatnonzero(_recommendation.outliers(assessments)).tolist())
+        values = near.scored_by(coefficients).intensity[sound.rows]
+        accuracy = _validation.accuracy_of(sound, values, fitted=written in NEEDS_STATIONS)
         coefficients = replace(coefficients, accuracy=accuracy)
         notes += _recommendation.findings(targets, assessments, written, trials[written].areas, accuracy)
     effects = _effects(pool, trials[candidate].coefficients, references)

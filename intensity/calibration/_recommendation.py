@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
 from intensity.calibration._results import PARENT, Assessment
 from intensity.calibration._targets import Targets, Vector
@@ -17,7 +18,7 @@ _OUTLIER_ERROR = 1.0
 _NOTABLE_DIFFERENCE = 0.2
 
 
-def outliers(assessments: Mapping[str, Assessment]) -> Vector:
+def outliers(assessments: Mapping[str, Assessment]) -> NDArray[np.bool_]:
     """The stations that are far from their respondents under every set, even after its bias."""
     errors = np.array([a.agreement.errors for a in assessments.values() if a.agreement])
     apart = np.abs(errors - np.median(errors, axis=1, keepdims=True))
@@ -30,7 +31,7 @@ def choose(assessments: Mapping[str, Assessment], losses: Mapping[str, Vector]) 
     candidates = [method for method in assessments if method != PARENT]
     if not losses:
         return candidates[0], PARENT, _without_stations(assessments[PARENT], assessments[candidates[0]])
-    sound = ~outliers(assessments).astype(bool)
+    sound = ~outliers(assessments)
     best = min(candidates, key=lambda method: float(losses[method][sound].mean()))
     # The candidates come in order of preference: the earlier ones hold up better beyond the stations' range.
     candidate = next(m for m in candidates if not _beats(losses[best][sound], losses[m][sound]))

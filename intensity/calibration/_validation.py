@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from intensity._arrays import group_means
 from intensity.calibration._methods import Recipe
 from intensity.calibration._pool import Pool
-from intensity.calibration._regression import PRIOR_SD, fit_link
+from intensity.calibration._regression import LEAST_SPAN_TO_STRETCH, PRIOR_SD, fit_link
 from intensity.calibration._results import Agreement, Assessment
 from intensity.calibration._targets import Targets, Vector
 from intensity.questionnaire import Accuracy, AreaResults, CoefficientSet, Curve, aggregate
@@ -108,6 +108,7 @@ def _area_noise(targets: Targets, at_stations: Vector, areas: AreaResults) -> fl
 
 def accuracy_of(targets: Targets, at_stations: Vector, *, fitted: bool) -> Accuracy:
     """How far off the set may be at each intensity, from a further fit to its predictions."""
+    fitted = fitted and bool(np.ptp(targets.nominal) >= LEAST_SPAN_TO_STRETCH)
     link = fit_link(targets, at_stations, PRIOR_SD if fitted else _UNFITTED_PRIOR_SD)
     variance = link.variance(_ERROR_KNOTS) + (0 if fitted else link.correction(_ERROR_KNOTS) ** 2)
     variance += _between_earthquakes(targets, link.posterior.residual, link.posterior.variance)

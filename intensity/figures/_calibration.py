@@ -11,7 +11,7 @@ from matplotlib.ticker import PercentFormatter
 from intensity.calibration import PARENT, Assessment, Validation
 from intensity.calibration._results import METHOD_NAMES
 from intensity.errors import Message
-from intensity.figures._canvas import Say
+from intensity.figures._canvas import Say, class_label
 from intensity.scale import CLASSES
 
 Style = dict[str, Any]
@@ -97,7 +97,7 @@ def _classes(axes: Axes, say: Say, validation: Validation) -> None:
     for (assessment, name, _), offset, style in zip(compared, (-0.2, 0.2), _BAR_STYLES, strict=True):
         shares = [assessment.class_shares.get(each, 0) for each in shown]
         axes.bar(np.arange(len(shown)) + offset, shares, 0.38, label=name, **style)
-    axes.set_xticks(range(len(shown)), shown)
+    axes.set_xticks(range(len(shown)), [class_label(say, name) for name in shown])
     axes.yaxis.set_major_formatter(PercentFormatter(1, 0))
     axes.set(ylim=(0, 1.25 * axes.get_ylim()[1]), xlabel=say(Message("Intensity class")))
     axes.set_title(say(Message("Share of areas in each class")))

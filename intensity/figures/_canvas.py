@@ -17,6 +17,11 @@ Say = Callable[[Message], str]
 
 # matplotlib's settings are global.
 _drawing = threading.Lock()
+_SPLIT_CLASSES = {"5-": Message("5-"), "5+": Message("5+"), "6-": Message("6-"), "6+": Message("6+")}
+
+
+def class_label(say: Say, name: str) -> str:
+    return say(_SPLIT_CLASSES[name]) if name in _SPLIT_CLASSES else name
 
 
 def render(draw: Callable[[Figure, Say], None], translate: Translate, extension: str = "png") -> bytes:

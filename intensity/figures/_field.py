@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from intensity.errors import Message
-from intensity.figures._canvas import Say
+from intensity.figures._canvas import Say, class_label
 from intensity.scale import CLASSES, COLOURS, classify
 from intensity.smoothing import Interpolated
 from intensity.stations import Station
@@ -32,7 +32,9 @@ def draw_interpolated(
         east, north, size, [COLOURS[name] for name in classes], edgecolors="#333", linewidths=size / 100
     )
     legend = [
-        Patch(facecolor=COLOURS[name], edgecolor="#333", label=name) for name in CLASSES if name in classes
+        Patch(facecolor=COLOURS[name], edgecolor="#333", label=class_label(say, name))
+        for name in CLASSES
+        if name in classes
     ]
     left.legend(
         handles=legend[::-1], title=say(Message("Intensity class")), loc="upper left", bbox_to_anchor=(1, 1)

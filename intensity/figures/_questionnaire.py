@@ -13,7 +13,7 @@ from matplotlib.path import Path
 from numpy.typing import NDArray
 
 from intensity.errors import Message
-from intensity.figures._canvas import Say
+from intensity.figures._canvas import Say, class_label
 from intensity.questionnaire import Scores
 from intensity.scale import CLASSES, COLOURS, classify
 
@@ -65,7 +65,8 @@ def _patch(outline: str) -> PathPatch:
 
 def _class_bars(axes: Axes, say: Say, classes: NDArray[np.str_], counted: str) -> None:
     counts = [int((classes == name).sum()) for name in CLASSES]
-    axes.bar_label(axes.bar(CLASSES, counts, color=[COLOURS[name] for name in CLASSES], edgecolor="#333"))
+    labels = [class_label(say, name) for name in CLASSES]
+    axes.bar_label(axes.bar(labels, counts, color=[COLOURS[name] for name in CLASSES], edgecolor="#333"))
     axes.set(xlabel=say(Message("Intensity class")), ylabel=counted)
     axes.spines[["top", "right"]].set_visible(False)
 

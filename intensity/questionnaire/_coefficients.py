@@ -89,8 +89,8 @@ class CoefficientSet:
 
     @property
     def simulated(self) -> bool:
-        """Whether it was fitted to simulated data."""
-        return self.provenance.get("simulated") is True
+        """Whether a calibration fitted it to simulated data. Other files may use the key as they like."""
+        return self.provenance.get("simulated") is True and "recommended" in self.provenance
 
     def check_fits(self, questionnaire: Questionnaire) -> None:
         """Refuse a table that has a value for a question or choice which the form lacks."""

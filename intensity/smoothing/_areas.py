@@ -14,11 +14,19 @@ from intensity.errors import InputError, Message
 from intensity.questionnaire import Accuracy, AreaTotals
 from intensity.questionnaire._aggregation import Z_95
 from intensity.scale import classify
+from intensity.smoothing._differences import from_mean, from_trend
 from intensity.smoothing._joining import Joined, join_stations
+from intensity.smoothing._pockets import (
+    POCKET_SD,
+    patch_roughness,
+    pocket_chance,
+    pocket_share,
+    with_own_responses,
+)
 from intensity.smoothing._stations import with_observations
 from intensity.spatial import Hypocentre
 from intensity.spatial._covariance import Array
-from intensity.spatial._kriging import Field, Observations, Prediction
+from intensity.spatial._kriging import Field, Observations
 from intensity.spatial._positions import on_globe_km
 from intensity.stations import Station
 
@@ -27,11 +35,9 @@ _FEWEST_AREAS = 5
 _POOLED_FREEDOMS = (4, 8, 16, 32, 64, 256)
 _LEAST_REACH_KM = 1.0
 _REACH_IN_GAPS = 4
-# A pocket is an area that departs from its surroundings by about this much, as soft ground does.
-_POCKET_SD = 0.6
-_POCKET_SHARES = np.geomspace(0.003, 0.2, 25)
 # How far from 1 the slope of a table that no station has checked may be.
 _UNCALIBRATED_STRETCH_SD = 0.2
+_SHIFT_WORTH_SAYING = 0.05
 
 
 @dataclass(frozen=True)
@@ -84,22 +90,22 @@ def smooth_areas(
     north, east = np.asarray(latitude, dtype=float), np.asarray(longitude, dtype=float)
     placed = ~np.isnan(north + east)
     has_data = placed & (totals.n > 0)
-    observed = Observations(north, east, totals.mean, _variance_of_means(totals)).take(has_data)
     if not placed[totals.n > 0].any() and totals.n.any():
         raise InputError(
             Message(
                 "No response has a position. Give latitudes and longitudes, or the districts' boundaries."
             )
         )
-    if len(observed) < _FEWEST_AREAS:
+    if has_data.sum() < _FEWEST_AREAS:
         raise InputError(
             Message(
                 "Too few areas to smooth: %(count)s have a position and a scored response, "
                 "and %(least)s are needed.",
-                count=len(observed),
+                count=has_data.sum(),
                 least=_FEWEST_AREAS,
             )
         )
+    observed = Observations(north, east, totals.mean, _variance_of_means(totals)).take(has_data)
     enough = totals.n[has_data] >= min_responses
     field = Field(observed, hypocentre)
     reach_km = max(_LEAST_REACH_KM, _REACH_IN_GAPS * float(np.median(field.gaps_km)))
@@ -110,17 +116,21 @@ def smooth_areas(
     nearby = [station for station, near in zip(nearby, reach.covers(*positions.T), strict=True) if near]
     joined = join_stations(field, nearby, accuracy) if nearby else None
 
+    roughness = np.r_[patch_roughness(field), np.zeros(len(nearby))]
+
     def refitted(areas: Observations) -> Field:
-        return Field(areas + joined.observations if joined else areas, hypocentre, field.covariance)
+        return Field(
+            areas + joined.observations if joined else areas, hypocentre, field.covariance, roughness
+        )
 
     local = field.covariance.local_sd**2
     around = refitted(observed).predict(
         observed.latitude, observed.longitude, leaving_out=np.arange(len(observed))
     )
-    share = _pocket_share(observed.take(enough), around.mean[enough], around.variance[enough] + local)
+    share = pocket_share(observed.take(enough), around.mean[enough], around.variance[enough] + local)
     # A pocket must not spill into its neighbours.
-    pockets = _pocket_chance(observed.value - around.mean, around.variance + local + observed.variance, share)
-    field = refitted(replace(observed, variance=observed.variance + pockets * _POCKET_SD**2))
+    pockets = pocket_chance(observed.value - around.mean, around.variance + local + observed.variance, share)
+    field = refitted(replace(observed, variance=observed.variance + pockets * POCKET_SD**2))
 
     own = np.where(has_data, np.cumsum(has_data) - 1, -1)
     shown = placed.copy()
@@ -130,18 +140,17 @@ def smooth_areas(
     # No area's own answers count in its estimate until there are enough of them to hide among.
     evidence = replace(observed, variance=np.where(enough, observed.variance, np.inf)).take(own[shown])
     evidence.variance[own[shown] < 0] = np.inf
-    mean, variance = _with_own_responses(prediction, local, share, evidence)
+    mean, variance = with_own_responses(prediction, local, share, evidence)
 
-    intensity, se, trend = np.full((3, len(north)), np.nan)
+    intensity, se = np.full((2, len(north)), np.nan)
     intensity[shown] = np.maximum(mean + (joined.shift if joined else 0), 0)
     se[shown] = np.sqrt(variance + _scale_variance(mean, accuracy, joined))
-    if field.falls_with_distance:
-        trend[shown] = mean - prediction.trend
+    surveyed = has_data & shown
     return Smoothed(
         intensity=intensity,
         se=se,
-        from_mean=intensity - _mean_over(intensity, has_data),
-        from_trend=trend - _mean_over(trend, has_data),
+        from_mean=from_mean(intensity, surveyed),
+        from_trend=from_trend(intensity, surveyed, north, east, hypocentre),
         reach_km=reach_km,
         station_count=len(nearby),
         shift=joined.shift if joined else 0.0,
@@ -150,11 +159,13 @@ def smooth_areas(
 
 
 def _notes(joined: Joined | None, accuracy: Accuracy | None) -> tuple[Message, ...]:
+    if joined and abs(joined.shift) < _SHIFT_WORTH_SAYING:
+        return (Message("Stations used: %(count)s.", count=len(joined.observations)),)
     if joined:
         cause = Message(
             "Stations used: %(count)s. To meet them, the smoothed values were moved by %(shift)s.",
             count=len(joined.observations),
-            shift=f"{round(joined.shift, 2) + 0.0:+.2f}",
+            shift=f"{joined.shift:+.2f}",
         )
         return (cause,)
     cause = Message(
@@ -202,40 +213,6 @@ def _variance_of_means(totals: AreaTotals) -> Array:
     return np.asarray((weight * pooled + totals.scatter) / (weight + freedom) / np.maximum(totals.n, 1))
 
 
-def _log_density(departure: Array, variance: Array) -> Array:
-    return np.asarray(-0.5 * (departure**2 / variance + np.log(variance)))
-
-
-def _pocket_odds(departure: Array, variance: Array) -> Array:
-    log_odds = _log_density(departure, variance + _POCKET_SD**2) - _log_density(departure, variance)
-    return np.asarray(np.exp(np.minimum(log_odds, 50)))
-
-
-def _pocket_chance(departure: Array, variance: Array, share: float) -> Array:
-    odds = share * _pocket_odds(departure, variance)
-    return odds / (odds + 1 - share)
-
-
-def _pocket_share(observed: Observations, mean: Array, variance: Array) -> float:
-    odds = _pocket_odds(observed.value - mean, variance + observed.variance)
-    return float(max(_POCKET_SHARES, key=lambda share: np.log(1 - share + share * odds).sum()))
-
-
-def _with_own_responses(
-    around: Prediction, local: float, share: float, own: Observations
-) -> tuple[Array, Array]:
-    """The surroundings' estimate, updated by the area's own mean, over both cases: a pocket or not."""
-    known = np.isfinite(own.variance)
-    departure, usual = np.where(known, own.value - around.mean, 0), around.variance + local
-    chance = np.where(
-        known, _pocket_chance(departure, usual + np.where(known, own.variance, 1), share), share
-    )
-    prior, weight = np.array([usual, usual + _POCKET_SD**2]), np.array([1 - chance, chance])
-    gain = prior / (prior + own.variance)
-    move = (weight * gain).sum(axis=0) * departure
-    return around.mean + move, (weight * (prior * (1 - gain) + (gain * departure - move) ** 2)).sum(axis=0)
-
-
 def _scale_variance(intensity: Array, accuracy: Accuracy | None, joined: Joined | None) -> Array | float:
     calibration = accuracy.sd(intensity) ** 2 if accuracy else 0.0
     if joined is None:
@@ -243,8 +220,3 @@ def _scale_variance(intensity: Array, accuracy: Accuracy | None, joined: Joined 
     if accuracy and abs(joined.shift) <= 2 * accuracy.sd(joined.centre):
         return np.maximum(calibration, joined.shift_sd**2)
     return joined.shift_sd**2 + (_UNCALIBRATED_STRETCH_SD * (intensity - joined.centre)) ** 2
-
-
-def _mean_over(values: Array, rows: NDArray[np.bool_]) -> float:
-    known = rows & ~np.isnan(values)
-    return float(values[known].mean()) if known.any() else np.nan

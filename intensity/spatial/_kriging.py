@@ -1,5 +1,6 @@
 """Kriging in local neighbourhoods, about a distance trend. See docs/smoothing.md."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,6 +19,7 @@ _MOST_FOR_THE_TREND = 1500
 # Prior deviations of the level, and of the fall with log10 of the distance and with each 100 km.
 _TREND_PRIOR_SD = np.array([10.0, 2.0, 0.5])
 _LEAST_SPACING_KM = 0.05
+_ROUGH_IN_GAPS = 8
 
 
 @dataclass(frozen=True)
@@ -48,16 +50,32 @@ class Prediction:
 
     mean: Array
     variance: Array
-    trend: Array
+
+
+@dataclass(frozen=True)
+class Patches:
+    """For each observation and size, how far that many of its `nearest` depart together from the rest."""
+
+    nearest: NDArray[np.int64]
+    departure: Array
+    variance: Array
 
 
 class Field:
-    """Fits its own covariance, unless it is given one."""
+    """Fits its own covariance, unless it is given one.
+
+    `roughness` is, for each observation, the deviation of a further short-range part that exists only there.
+    """
 
     def __init__(
-        self, observations: Observations, hypocentre: Hypocentre | None, covariance: Covariance | None = None
+        self,
+        observations: Observations,
+        hypocentre: Hypocentre | None,
+        covariance: Covariance | None = None,
+        roughness: Array | None = None,
     ) -> None:
         self.observations, self._hypocentre = observations, hypocentre
+        self._roughness = np.zeros(len(observations)) if roughness is None else roughness
         self._origin = float(np.median(observations.latitude)), float(np.median(observations.longitude))
         self._plane_km = self._on_plane(observations.latitude, observations.longitude)
         self._trend_centre = np.zeros(len(_TREND_PRIOR_SD) if hypocentre else 1)
@@ -92,22 +110,49 @@ class Field:
         for start in range(0, len(points), _CHUNK):
             chunk = slice(start, start + _CHUNK)
             found[:, chunk] = self._krige(points[chunk], terms[chunk], leaving_out[chunk])
-        trend = terms @ self._slopes
-        return Prediction(trend + found[0], np.maximum(found[1], 1e-8), trend)
+        return Prediction(terms @ self._slopes + found[0], np.maximum(found[1], 1e-8))
 
-    def _krige(self, points: Array, terms: Array, leaving_out: NDArray[np.int64]) -> tuple[Array, Array]:
+    def patches(self, sizes: Sequence[int]) -> Patches:
+        inside = (np.arange(min(_NEIGHBOURS, len(self._points)))[:, None] < np.array(sizes)).astype(float)
+        nearest = np.empty((len(self._points), min(max(sizes), len(inside))), dtype=np.int64)
+        evidence, precision = np.empty((2, len(self._points), len(sizes)))
+        for start in range(0, len(self._points), _CHUNK):
+            chunk = slice(start, start + _CHUNK)
+            _, rows, among = self._neighbourhoods(self._points[chunk], np.array([-1]))
+            weights = np.linalg.solve(among, inside[None])
+            nearest[chunk] = rows[:, : max(sizes)]
+            evidence[chunk] = np.einsum("pns,pn->ps", weights, self._residual[rows])
+            precision[chunk] = (weights * inside).sum(axis=1)
+        return Patches(nearest, evidence / precision, 1 / precision)
+
+    def _neighbourhoods(
+        self, points: Array, leaving_out: NDArray[np.int64]
+    ) -> tuple[Array, NDArray[np.int64], Array]:
+        """The distances to each point's neighbours, their rows, and their covariances with their errors."""
         count = min(_NEIGHBOURS, len(self._points))
         apart, rows = map(np.asarray, self._tree.query(points, list(range(1, count + 1))))
-        among = self.covariance.at(distances(self._points[rows]))
+        between, rough = distances(self._points[rows]), self._roughness[rows]
+        among = self.covariance.at(between)
+        if rough.any():
+            among += rough[:, :, None] * rough[:, None] * np.exp(-between / self._rough_km)
         # An observation with a boundless error is as good as absent, and keeps the arrays square.
-        among[:, np.arange(count), np.arange(count)] += np.where(
-            rows == leaving_out[:, None], 1e12, self._noise[rows]
-        )
+        noise = np.where(rows == leaving_out[:, None], 1e12, self._noise[rows])
+        among[:, np.arange(count), np.arange(count)] += noise
+        return apart, rows, among
+
+    @cached_property
+    def _rough_km(self) -> float:
+        return _ROUGH_IN_GAPS * float(np.median(self.gaps_km))
+
+    def _krige(self, points: Array, terms: Array, leaving_out: NDArray[np.int64]) -> tuple[Array, Array]:
+        apart, rows, among = self._neighbourhoods(points, leaving_out)
+        rough_here = self._roughness[rows[:, 0]]
         towards = self.covariance.at(apart)
+        towards += rough_here[:, None] * self._roughness[rows] * np.exp(-apart / self._rough_km)
         weights = np.linalg.solve(among, towards[..., None])[..., 0]
         unexplained = terms - np.einsum("pn,pnt->pt", weights, self._design[rows])
         of_trend = ((unexplained @ self._slope_covariance) * unexplained).sum(axis=1)
-        variance = self.covariance.sill - (weights * towards).sum(axis=1) + of_trend
+        variance = self.covariance.sill + rough_here**2 - (weights * towards).sum(axis=1) + of_trend
         return (weights * self._residual[rows]).sum(axis=1), variance
 
     def _fit_covariance(self) -> Covariance:

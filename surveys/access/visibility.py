@@ -8,7 +8,7 @@ from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 
 from surveys.access.accounts import organisation_of
-from surveys.models import Earthquake, Organisation, ResponseImport, Survey
+from surveys.models import Calibration, Earthquake, Organisation, ResponseImport, Survey
 
 _SURVEYS = Survey.objects.select_related("questionnaire", "coefficients", "earthquake", "organisation")
 
@@ -38,6 +38,12 @@ def managed_earthquake(request: HttpRequest, pk: int) -> Earthquake:
 
 def managed_import(request: HttpRequest, slug: str, pk: int) -> ResponseImport:
     return get_object_or_404(managed_survey(request, slug).imports.defer("content"), pk=pk)
+
+
+def managed_calibration(request: HttpRequest, pk: int) -> Calibration:
+    return get_object_or_404(
+        staff_organisation(request).calibrations.select_related("parent", "result"), pk=pk
+    )
 
 
 def visible_survey(request: HttpRequest, slug: str) -> Survey:

@@ -68,6 +68,10 @@ class ScoreSerializer(serializers.Serializer[Score]):
     iq = serializers.FloatField(allow_null=True)
     intensity = serializers.FloatField(allow_null=True)
     cv = serializers.FloatField(allow_null=True)
+    se = serializers.FloatField(allow_null=True, help_text="Standard error. Only an ordinal model gives it.")
+    misfit = serializers.FloatField(
+        allow_null=True, help_text="Only an ordinal model gives it. Above 3 is odd."
+    )
     n_items = serializers.IntegerField()
     status = serializers.ChoiceField([status.value for status in Status])
     questionnaire = serializers.SerializerMethodField()

@@ -73,7 +73,17 @@ def submit_response(
 
 
 def stored_score(survey: Survey, reference: str) -> Score | None:
-    return scores_of(survey).filter(response__reference=reference).select_related("response").first()
+    """Under the survey's set. The survey is read again if it has adopted another since it was read."""
+    for _ in range(2):
+        if (
+            score := scores_of(survey)
+            .filter(response__reference=reference)
+            .select_related("response")
+            .first()
+        ):
+            return score
+        survey.refresh_from_db(fields=["coefficients", "results_revision"])
+    return None
 
 
 def _checked(

@@ -24,8 +24,10 @@ SLUG = USERNAME = "demo"
 
 _ORGANISATION = "ゆれま市 (demo)"
 _SEED = 1
-_STATIONS = 12
+_STATIONS = 20
 _STATION_SD = 0.1
+# So that recalibration has something to find.
+_RESIDENTS_READ = -0.3
 _RESPONSES_PER_HOUSEHOLD = 0.06
 
 
@@ -100,7 +102,9 @@ def _entries(survey: Survey, districts: list[District], random: np.random.Genera
     longitude, latitude = np.vstack(homes).round(7).T
     questionnaire = survey.questionnaire.definition
     shaking = town.true_intensity(latitude, longitude)
-    matrix = simulate_answers(shaking, questionnaire, survey.coefficients.definition, seed=_SEED)
+    matrix = simulate_answers(
+        shaking + _RESIDENTS_READ, questionnaire, survey.coefficients.definition, seed=_SEED
+    )
     ids = [question.id for question in questionnaire.choice_questions]
     return [
         Entry(

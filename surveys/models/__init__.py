@@ -1,3 +1,4 @@
+from surveys.models.calibrations import Adoption, Calibration, Comparison
 from surveys.models.districts import District
 from surveys.models.imports import ResponseImport
 from surveys.models.organisations import ApiToken, Membership, Organisation
@@ -7,8 +8,11 @@ from surveys.models.stations import Station
 from surveys.models.surveys import Earthquake, Survey
 
 __all__ = [
+    "Adoption",
     "ApiToken",
+    "Calibration",
     "CoefficientVersion",
+    "Comparison",
     "District",
     "Earthquake",
     "Membership",

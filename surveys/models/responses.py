@@ -63,6 +63,8 @@ class Score(models.Model):
     iq = models.FloatField(null=True)
     intensity = models.FloatField(null=True)
     cv = models.FloatField(null=True)
+    se = models.FloatField(null=True)
+    misfit = models.FloatField(null=True)
     n_items = models.PositiveSmallIntegerField()
     status = models.CharField(max_length=16, choices=[(status.value, status.value) for status in Status])
 

@@ -10,6 +10,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from intensity.questionnaire import Wording
+from intensity.spatial import Hypocentre
 from surveys.models.organisations import Organisation
 from surveys.models.questionnaires import CoefficientVersion, QuestionnaireVersion
 
@@ -57,6 +58,10 @@ class Earthquake(models.Model):
 
     def __str__(self) -> str:
         return _localised(self.name, self.name_en)
+
+    @property
+    def hypocentre(self) -> Hypocentre | None:
+        return Hypocentre.if_known(self.latitude, self.longitude, self.depth_km)
 
 
 class Survey(models.Model):

@@ -12,6 +12,7 @@ from intensity.scale import CLASSES
 from surveys.access.visibility import survey_with_visible_results
 from surveys.api_support import geojson_response
 from surveys.results.areas import Level, as_geojson, default_level, published
+from surveys.results.smoothed import smoothed
 
 
 class ResultsQuerySerializer(serializers.Serializer[Any]):
@@ -21,6 +22,7 @@ class ResultsQuerySerializer(serializers.Serializer[Any]):
     geometry = serializers.ChoiceField(
         ["true", "false"], default="true", help_text="false leaves geometries null."
     )
+    smooth = serializers.BooleanField(default=False, help_text="Kriged from the areas and the stations.")
 
 
 _AREA = inline_serializer(
@@ -28,15 +30,23 @@ _AREA = inline_serializer(
     {
         "area": serializers.CharField(help_text="District or mesh code."),
         "name": serializers.CharField(),
-        "n": serializers.IntegerField(help_text="Responses in the mean."),
+        "n": serializers.IntegerField(
+            allow_null=True, help_text="Responses in the mean. Null only in a smoothed area with too few."
+        ),
         "intensity": serializers.FloatField(),
         "class": serializers.ChoiceField(CLASSES),
         "sd": serializers.FloatField(allow_null=True),
         "low": serializers.FloatField(allow_null=True, help_text="Lower end of the 95% interval."),
         "high": serializers.FloatField(allow_null=True, help_text="Upper end of the 95% interval."),
         "cv": serializers.FloatField(allow_null=True, help_text="Mean of the respondents' own."),
-        "n_not_felt": serializers.IntegerField(),
-        "not_felt_share": serializers.FloatField(),
+        "n_not_felt": serializers.IntegerField(allow_null=True),
+        "not_felt_share": serializers.FloatField(allow_null=True),
+        "outside_range": serializers.BooleanField(required=False, help_text="Of the set's valid range."),
+        "estimate": serializers.CharField(required=False, help_text="With smooth: smoothed, or raw."),
+        **{
+            name: serializers.FloatField(required=False, allow_null=True, help_text="Only with smooth.")
+            for name in ("se", "raw_intensity", "from_mean", "from_trend")
+        },
     },
 )
 _FEATURE: dict[str, Any] = {
@@ -53,7 +63,9 @@ _RESULTS = inline_serializer(
         **{
             name: serializers.IntegerField() for name in ("format_version", "response_count", "min_responses")
         },
-        "simulated": serializers.BooleanField(),
+        **{name: serializers.BooleanField() for name in ("simulated", "smoothed")},
+        "valid_range": serializers.ListField(child=serializers.FloatField(), allow_null=True),
+        "notes": serializers.ListField(child=serializers.CharField()),
         "features": inline_serializer("AreaFeature", _FEATURE, many=True),
     },
 )
@@ -68,6 +80,7 @@ class Results(APIView):
         survey = survey_with_visible_results(request, slug)
         query = ResultsQuerySerializer(data=request.query_params)
         query.is_valid(raise_exception=True)
-        results = published(survey, Level(query.validated_data.get("by", default_level(survey))))
+        compute = smoothed if query.validated_data["smooth"] else published
+        results = compute(survey, Level(query.validated_data.get("by", default_level(survey))))
         chunks = as_geojson(survey, results, with_geometry=query.validated_data["geometry"] == "true")
         return geojson_response(chunks)

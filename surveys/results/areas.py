@@ -13,6 +13,7 @@ from django.db.models import Count, F, Q, QuerySet, Sum
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from intensity.errors import Message
 from intensity.formats import _results as results_format
 from intensity.formats._writers import geojson_chunks
 from intensity.questionnaire import AreaTotals, Status, summarise
@@ -36,7 +37,7 @@ class Level(models.TextChoices):
 
 @dataclass(frozen=True)
 class Published:
-    """`areas` have the keys of `COLUMNS`. `without_area` counts responses that this level cannot place."""
+    """`areas` have the keys of `columns`. `without_area` counts responses that this level cannot place."""
 
     level: Level
     areas: list[dict[str, Any]]
@@ -44,6 +45,9 @@ class Published:
     not_felt_count: int
     without_area: int
     withheld_areas: int
+    columns: tuple[str, ...] = COLUMNS
+    smoothed: bool = False
+    notes: tuple[Message, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -95,12 +99,16 @@ def provenance(survey: Survey) -> dict[str, Any]:
     }
 
 
+def area_geometry(survey: Survey, level: Level, code: str) -> str | None:
+    return (
+        gazetteer_of(survey).outlines.get(code)
+        if level == Level.DISTRICT
+        else results_format.mesh_geometry(code)
+    )
+
+
 def as_geojson(survey: Survey, results: Published, *, with_geometry: bool = True) -> Iterator[str]:
-    outlines = gazetteer_of(survey).outlines
-
-    def geometry(code: str) -> str | None:
-        return outlines.get(code) if results.level == Level.DISTRICT else results_format.mesh_geometry(code)
-
+    accuracy = survey.coefficients.definition.accuracy
     members = {
         "survey": survey.slug,
         "by": results.level.value,
@@ -108,17 +116,24 @@ def as_geojson(survey: Survey, results: Published, *, with_geometry: bool = True
         "response_count": results.response_count,
         "min_responses": survey.min_responses,
         **provenance(survey),
+        "valid_range": accuracy and accuracy.valid_range,
+        "smoothed": results.smoothed,
+        "notes": [note.render(_) for note in results.notes],
     }
-    features = ((list(a.values()), geometry(a["area"]) if with_geometry else None) for a in results.areas)
-    return geojson_chunks(COLUMNS, features, members)
+    features = (
+        (list(area.values()), area_geometry(survey, results.level, area["area"]) if with_geometry else None)
+        for area in results.areas
+    )
+    return geojson_chunks(results.columns, features, members)
 
 
 def scores_of(survey: Survey) -> QuerySet[Score]:
     return Score.objects.filter(coefficients_id=survey.coefficients_id, response__survey=survey)
 
 
-def _compute(survey: Survey, level: Level) -> Published:
-    gazetteer = gazetteer_of(survey)
+def sums_of(survey: Survey, level: Level) -> tuple[AreaTotals, dict[str, int]]:
+    """The sums by area, and the survey's counts."""
+    codes = gazetteer_of(survey).codes
     by_district = level == Level.DISTRICT
     # Dropping a mesh code's last digits gives the larger cell that holds it.
     divisor = {Level.MESH_1KM: 100, Level.MESH_500M: 10}.get(level, 1)
@@ -130,24 +145,52 @@ def _compute(survey: Survey, level: Level) -> Published:
         "cv_count": Count("cv"),
         "cv_sum": Sum("cv", default=0),
         "n_not_felt": Count("pk", filter=Q(status=Status.NOT_FELT)),
+        "n_not_felt_counted": Count("intensity", filter=Q(status=Status.NOT_FELT)),
     }
     groups: list[Any] = list(
         scores_of(survey).values(area=area).annotate(total=Count("pk"), **sums).order_by()
     )
     for group in groups:
-        group["area"] = gazetteer.codes.get(group["area"]) if by_district else group["area"]
+        group["area"] = codes.get(group["area"]) if by_district else group["area"]
     placed = [group for group in groups if group["area"] is not None]
-    totals = AreaTotals(**{name: np.array([group[name] for group in placed]) for name in ("area", *sums)})
-    results = summarise(totals, min_responses=survey.min_responses)
-    rows = [
-        (*row, gazetteer.labels[row[0]] if by_district else row[0])
-        for row in results_format.area_rows(results)
+    counts = {
+        "response_count": sum(group["total"] for group in groups),
+        "not_felt_count": sum(group["n_not_felt"] for group in groups),
+        "without_area": sum(group["total"] for group in groups if group["area"] is None),
+    }
+    return AreaTotals(
+        **{name: np.array([group[name] for group in placed]) for name in ("area", *sums)}
+    ), counts
+
+
+def labelled(
+    survey: Survey, level: Level, columns: tuple[str, ...], areas: list[dict[str, Any]]
+) -> tuple[tuple[str, ...], list[dict[str, Any]]]:
+    """Each area with its `name` and, under a set that stations have checked, `outside_range`."""
+    labels = gazetteer_of(survey).labels if level == Level.DISTRICT else {}
+    areas = [area | {"name": labels.get(area["area"], area["area"])} for area in areas]
+    if not (accuracy := survey.coefficients.definition.accuracy):
+        return (*columns, "name"), areas
+    outside = accuracy.outside([area["intensity"] for area in areas]).tolist()
+    return (*columns, "name", "outside_range"), [
+        a | {"outside_range": o} for a, o in zip(areas, outside, strict=True)
     ]
+
+
+def _compute(survey: Survey, level: Level) -> Published:
+    totals, counts = sums_of(survey, level)
+    results = summarise(
+        totals, min_responses=survey.min_responses, accuracy=survey.coefficients.definition.accuracy
+    )
+    names = results_format.AREA_COLUMNS
+    rows = [dict(zip(names, row, strict=True)) for row in results_format.area_rows(results)]
+    columns, areas = labelled(survey, level, names, rows)
     return Published(
-        level=level,
-        areas=[dict(zip(COLUMNS, row, strict=True)) for row in rows],
-        response_count=sum(group["total"] for group in groups),
-        not_felt_count=sum(group["n_not_felt"] for group in groups),
-        without_area=sum(group["total"] for group in groups if group["area"] is None),
-        withheld_areas=results.withheld_areas,
+        level,
+        areas,
+        counts["response_count"],
+        counts["not_felt_count"],
+        counts["without_area"],
+        results.withheld_areas,
+        columns,
     )

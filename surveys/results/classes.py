@@ -3,7 +3,7 @@
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
-from intensity.scale import JAPANESE_NAMES
+from intensity.scale import CLASSES, COLOURS, JAPANESE_NAMES
 
 MEANINGS = {
     "0": _("Too weak for people to feel, though instruments can record it."),
@@ -25,3 +25,11 @@ MEANINGS = {
 
 def class_name(intensity_class: str) -> str:
     return JAPANESE_NAMES.get(intensity_class, intensity_class) if get_language() == "ja" else intensity_class
+
+
+def class_table() -> dict[str, dict[str, object]]:
+    """What a map's script needs to show each class."""
+    return {
+        name: {"name": class_name(name), "colour": COLOURS[name], "position": position}
+        for position, name in enumerate(CLASSES)
+    }

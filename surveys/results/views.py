@@ -1,6 +1,7 @@
 """The public map, with its table and distribution of classes."""
 
 from collections import Counter
+from dataclasses import asdict
 from typing import Any
 
 from django.core.paginator import Paginator
@@ -16,7 +17,9 @@ from surveys.collect.pages import map_centre
 from surveys.models import Station
 from surveys.places.gazetteer import gazetteer_of
 from surveys.results.areas import Level, Published, default_level, published
-from surveys.results.classes import class_name
+from surveys.results.classes import class_table
+from surveys.results.layers import SHADINGS, Layer
+from surveys.results.smoothed import smoothed
 from surveys.stations.comparison import compared_stations
 
 _ROWS_PER_PAGE = 30
@@ -36,13 +39,16 @@ def results_map(request: HttpRequest, slug: str) -> HttpResponse:
     gazetteer = gazetteer_of(survey)
     by = request.GET.get("by")
     level = Level(by) if by in Level.values else default_level(survey)
-    results = published(survey, level)
+    layer = Layer(request.GET["layer"]) if request.GET.get("layer") in Layer.values else Layer.RAW
+    results = published(survey, level) if layer == Layer.RAW else smoothed(survey, level)
+    shading, headings = SHADINGS.get(layer), _headings_of(layer)
+    has_hypocentre = survey.earthquake and survey.earthquake.hypocentre
     areas = results.areas
     if query := request.GET.get("q", "").strip()[:100]:
         named = {district.code for district in gazetteer.index.search(query)}
         areas = [area for area in areas if area["area"] in named or area["area"].startswith(query)]
     sort = request.GET.get("sort", "")
-    sort = sort if sort.removeprefix("-") in _HEADINGS else "-intensity"
+    sort = sort if sort.removeprefix("-") in headings else f"-{layer if layer in headings else 'intensity'}"
     areas = sorted(areas, key=lambda area: area[sort.removeprefix("-")] or 0, reverse=sort.startswith("-"))
     stations = compared_stations(survey)
     near = sorted(
@@ -57,17 +63,20 @@ def results_map(request: HttpRequest, slug: str) -> HttpResponse:
         "levels": [each for each in Level if gazetteer or each != Level.DISTRICT],
         "results": results,
         "distribution": _distribution(results),
-        "headings": _headings(sort),
+        "headings": _sortable(headings, sort),
         "sort": sort,
         "query": query,
         "page": Paginator(areas, _ROWS_PER_PAGE).get_page(request.GET.get("page")),
         "has_boundaries": gazetteer.index.has_boundaries,
         "drawable": gazetteer.index.has_boundaries or level != Level.DISTRICT,
         "centre": map_centre(survey),
-        "classes": {
-            name: {"name": class_name(name), "colour": COLOURS[name], "position": position}
-            for position, name in enumerate(CLASSES)
-        },
+        "classes": class_table(),
+        "layer": layer,
+        "layers": [each for each in Layer if each != Layer.FROM_TREND or has_hypocentre],
+        "shading": shading,
+        "shading_settings": shading and asdict(shading),
+        "no_trend": layer == Layer.FROM_TREND and results.areas and not any(a[layer] for a in results.areas),
+        "outside_range": sum(area.get("outside_range", False) for area in results.areas),
     }
     return render(request, "public/map.html", context)
 
@@ -88,9 +97,23 @@ def _distribution(results: Published) -> list[dict[str, Any]]:
     ]
 
 
-def _headings(sort: str) -> list[dict[str, Any]]:
+def _headings_of(layer: Layer) -> dict[str, Any]:
+    if layer == Layer.RAW:
+        return _HEADINGS
+    difference = Layer.FROM_TREND if layer == Layer.FROM_TREND else Layer.FROM_MEAN
+    return {
+        "area": _HEADINGS["area"],
+        "intensity": _("Smoothed intensity"),
+        "low": _HEADINGS["low"],
+        difference.value: _("Intensity difference"),
+        "raw_intensity": Layer.RAW.label,
+        "n": _HEADINGS["n"],
+    }
+
+
+def _sortable(texts: dict[str, Any], sort: str) -> list[dict[str, Any]]:
     headings = []
-    for column, text in _HEADINGS.items():
+    for column, text in texts.items():
         direction = {column: "ascending", f"-{column}": "descending"}.get(sort, "")
         rising_next = direction == "descending" or (not direction and column == "area")
         headings.append(

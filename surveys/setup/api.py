@@ -57,10 +57,9 @@ class EarthquakeSerializer(serializers.ModelSerializer[Earthquake]):
 class VersionField(serializers.CharField):
     """A questionnaire or coefficient set of the caller's organisation, by its reference."""
 
-    def __init__(self, model: Any) -> None:
-        super().__init__(
-            required=False, help_text="A reference, such as standard@1. Default: the bundled one."
-        )
+    def __init__(self, model: Any, **options: Any) -> None:
+        help_text = "A reference, such as standard@1. Default: the bundled one."
+        super().__init__(**{"required": False, "help_text": help_text, **options})
         self.model = model
 
     def run_validation(self, data: Any = serializers.empty) -> Any:

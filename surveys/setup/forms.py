@@ -41,6 +41,7 @@ class SurveyForm(forms.ModelForm):  # type: ignore[type-arg]
         if self.instance.pk and in_use(self.instance):
             for name in FIXED_ONCE_IN_USE:
                 self.fields[name].disabled = True
+            self.fields["coefficients"].help_text = _("Change it under Calibration.")
 
     def everyday_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in self._EVERYDAY]

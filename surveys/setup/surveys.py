@@ -6,6 +6,7 @@ from typing import Any
 from django.db import transaction
 
 from intensity.errors import InputError, Message, Problem, located
+from intensity.questionnaire import CoefficientSet
 from intensity.spatial import check_point
 from surveys.models import CoefficientVersion, Organisation, QuestionnaireVersion, Survey
 from surveys.questionnaires.versions import bundled
@@ -14,7 +15,7 @@ SETTINGS = (
     *("title", "title_en", "slug", "earthquake", "notice", "notice_en", "results_public", "simulated"),
     *("questionnaire", "coefficients", "min_items", "min_responses", "centre_latitude", "centre_longitude"),
 )
-# Stored scores were made with these, and printed links carry the slug.
+# Stored scores were made with these, and printed links carry the slug. Adoption changes the set.
 FIXED_ONCE_IN_USE = ("slug", "questionnaire", "coefficients", "min_items")
 
 
@@ -57,15 +58,23 @@ def change_survey(*, survey: Survey, settings: Mapping[str, Any]) -> Survey:
     return survey
 
 
-def _check(survey: Survey) -> None:
-    coefficients = survey.coefficients.definition
+def check_coefficients(survey: Survey, coefficients: CoefficientSet) -> None:
+    """Refuse a set that cannot score this survey."""
     with located(field="coefficients"):
         coefficients.check_fits(survey.questionnaire.definition)
         if slipped := coefficients.misalignments(survey.questionnaire.definition):
             raise InputError(*slipped)
+        if coefficients.simulated and not survey.simulated:
+            raise InputError(
+                Message("This set was fitted to simulated data, and this survey is not simulated.")
+            )
     if survey.min_items > len(coefficients.items):
         cause = Message("The coefficient set scores only %(count)s questions.", count=len(coefficients.items))
         raise InputError(Problem(cause, field="min_items"))
+
+
+def _check(survey: Survey) -> None:
+    check_coefficients(survey, survey.coefficients.definition)
     try:
         check_point(survey.centre_latitude, survey.centre_longitude)
     except InputError as error:

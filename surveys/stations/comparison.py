@@ -106,7 +106,10 @@ def _circles(survey: Survey, stations: list[Station]) -> dict[int, dict[str, Any
         np.arange(len(stations)), sums[0], sums[1], sums[2], cv_count=none, cv_sum=none, n_not_felt=none
     )
     circles = {}
-    for row in results_format.area_rows(summarise(totals, min_responses=survey.min_responses)):
+    accuracy = survey.coefficients.definition.accuracy
+    for row in results_format.area_rows(
+        summarise(totals, min_responses=survey.min_responses, accuracy=accuracy)
+    ):
         area = dict(zip(results_format.AREA_COLUMNS, row, strict=True))
         number = int(area["area"])
         circles[number] = {

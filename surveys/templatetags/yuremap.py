@@ -8,6 +8,7 @@ from django import template
 from django.utils.html import format_html
 from django.utils.translation import get_language
 
+from intensity.calibration._results import METHOD_NAMES
 from intensity.questionnaire import Wording
 from intensity.scale import CLASSES, reported
 from surveys.problems import explain
@@ -41,6 +42,16 @@ def interval(area: Mapping[str, Any]) -> str:
     if area["low"] is None:
         return "—"
     return f"{math.floor(area['low'] * 10) / 10:.1f}–{math.ceil(area['high'] * 10) / 10:.1f}"
+
+
+@register.filter
+def signed(difference: float | None) -> str:
+    return "—" if difference is None else f"{round(difference, 2) + 0.0:+.2f}"
+
+
+@register.filter
+def method_name(method: str) -> str:
+    return explain(METHOD_NAMES[method])
 
 
 @register.filter

@@ -123,9 +123,12 @@ class Export(APIView):
         parameters=[
             OpenApiParameter("content", str, OpenApiParameter.PATH, enum=list(exporting.CONTENTS)),
             OpenApiParameter("file_format", str, OpenApiParameter.PATH, enum=list(exporting.FORMATS)),
+            OpenApiParameter("smooth", bool, description="true gives smoothed results."),
         ],
         responses={(200, media_type): OpenApiTypes.BINARY for media_type in exporting.MEDIA_TYPES.values()},
     )
     def get(self, request: Request, slug: str, content: str, file_format: str) -> HttpResponseBase:
         """Download every response, or the results by district or mesh."""
-        return exporting.export(managed_survey(request, slug), content, file_format)
+        return exporting.export(
+            managed_survey(request, slug), content, file_format, smooth=request.GET.get("smooth") == "true"
+        )

@@ -18,6 +18,7 @@ from intensity.scale import JAPANESE_NAMES, classify
 from surveys.models import Survey
 from surveys.places.gazetteer import gazetteer_of
 from surveys.results import areas
+from surveys.results.smoothed import smoothed
 
 FORMATS = ("csv", "xlsx", "geojson")
 CONTENTS = ("responses", *areas.Level.values)
@@ -34,13 +35,14 @@ _STORED = (
         for name in ("id", "reference", "district_id", "given_district", "latitude", "longitude")
     ),
     *(f"response__{name}" for name in ("address", "answers", "submitted_at", "channel", "mesh_250m")),
-    *("iq", "intensity", "cv", "n_items", "status"),
+    *("iq", "intensity", "cv", "n_items", "status", "se", "misfit"),
 )
 
 
-def export(survey: Survey, content: str, file_format: str) -> HttpResponseBase:
+def export(survey: Survey, content: str, file_format: str, *, smooth: bool = False) -> HttpResponseBase:
     """`content` is "responses", or the level of area whose results are wanted."""
-    name = f"{survey.slug}-{content}{'-simulated' if survey.simulated else ''}.{file_format}"
+    marks = "-smoothed" * (smooth and content != "responses") + "-simulated" * survey.simulated
+    name = f"{survey.slug}-{content}{marks}.{file_format}"
     named = areas.provenance(survey)
     if content == "responses":
         header, rows = response_header(survey), response_rows(survey)
@@ -48,10 +50,10 @@ def export(survey: Survey, content: str, file_format: str) -> HttpResponseBase:
             features = ((row, results_format.point_geometry(row[2], row[3])) for row in rows)
             return _streamed(name, geojson_chunks(header, features, {"survey": survey.slug, **named}))
     else:
-        results = areas.published(survey, areas.Level(content))
+        results = (smoothed if smooth else areas.published)(survey, areas.Level(content))
         if file_format == "geojson":
             return _streamed(name, areas.as_geojson(survey, results))
-        header = [*areas.COLUMNS, "class_ja"]
+        header = [*results.columns, "class_ja"]
         rows = ([*area.values(), JAPANESE_NAMES[area["class"]]] for area in results.areas)
     return table_download(name, [*header, *named], ([*row, *named.values()] for row in rows), sheet=content)
 
@@ -70,6 +72,7 @@ def response_header(survey: Survey) -> list[str]:
     """`class_ja` is there because Excel reads "5-" as minus five."""
     questions = [q.column for q in survey.questionnaire.definition.questions if q.kind is not Kind.PLACE]
     derived = ["channel", "district_name", "mesh250m", *results_format.SCORE_COLUMNS, "class_ja"]
+    derived += results_format.MODEL_COLUMNS if survey.coefficients.definition.model else ()
     return ["id", "district", "latitude", "longitude", "address", *questions, "submitted_at", *derived]
 
 
@@ -80,6 +83,7 @@ def response_rows(survey: Survey) -> Iterator[list[Any]]:
     last = survey.responses.aggregate(last=Max("id"))["last"] or 0
     scores = areas.scores_of(survey).filter(response__id__lte=last)
     zone = timezone.get_default_timezone()
+    has_model = survey.coefficients.definition.model is not None
     after = 0
     while batch := list(
         scores.filter(response__id__gt=after).order_by("response__id").values_list(*_STORED)[:_BATCH]
@@ -90,14 +94,17 @@ def response_rows(survey: Survey) -> Iterator[list[Any]]:
             _, reference, district_id, given, latitude, longitude, address, answers, sent, channel, mesh = (
                 row[:11]
             )
-            iq, intensity, cv = (None if v is None else round(v, results_format.DECIMALS) for v in row[11:14])
+            iq, intensity, cv, se, misfit = (
+                v and round(v, results_format.DECIMALS) for v in row[11:14] + row[16:]
+            )
             code = gazetteer.codes.get(district_id, given)
             yield [
                 *(reference, code, latitude, longitude, address),
                 *map(answers.get, question_ids),
                 *(sent.astimezone(zone).isoformat(timespec="seconds"), channel, gazetteer.labels.get(code)),
-                *(mesh and str(mesh), iq, intensity, intensity_class or None, cv, *row[14:]),
+                *(mesh and str(mesh), iq, intensity, intensity_class or None, cv, *row[14:16]),
                 JAPANESE_NAMES.get(intensity_class),
+                *((se, misfit) if has_model else ()),
             ]
 
 

@@ -104,4 +104,6 @@ def blank_sheet(request: HttpRequest, slug: str) -> HttpResponseBase:
 @login_required
 @never_cache
 def export(request: HttpRequest, slug: str, content: str, file_format: str) -> HttpResponseBase:
-    return exporting.export(managed_survey(request, slug), content, file_format)
+    return exporting.export(
+        managed_survey(request, slug), content, file_format, smooth=request.GET.get("smooth") == "true"
+    )

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from surveys.access.accounts import renew_password
 from surveys.models import ApiToken, Earthquake
-from tests.fixtures import Api, staff_member
+from tests.fixtures import Api, finished_calibration, staff_member
 from tests.samples import responses_csv
 
 ANONYMOUS = {
@@ -31,14 +31,24 @@ def routes(survey, api, officer):
         organisation=survey.organisation, name="秘密", occurred_at=timezone.now()
     )
     station = earthquake.stations.create(code="秘密", origin="table")
+    calibration = finished_calibration(survey, officer)
+    adoption = survey.adoptions.create(coefficients=survey.coefficients, previous=survey.coefficients)
     keys = {
+        "calibration": calibration.pk,
+        "adoption": adoption.pk,
         "import": job["id"],
         "earthquake": earthquake.pk,
         "token": officer.api_tokens.get().pk,
         "coefficient": survey.coefficients_id,
         "": survey.questionnaire_id,
     }
-    known = {"slug": "town", "content": "responses", "file_format": "csv", "kind": "questionnaire"}
+    known = {
+        "slug": "town",
+        "content": "responses",
+        "file_format": "csv",
+        "kind": "questionnaire",
+        "name": "variation",
+    }
     found = []
     for namespace in ("staff", "api", "calculators"):
         names = get_resolver().namespace_dict[namespace][1].reverse_dict
@@ -78,7 +88,7 @@ def test_another_organisation_finds_nothing(routes):
 
 
 def test_the_owner_can_open_every_route(routes, staff):
-    assert {staff.get(path).status_code for _, path, _ in routes} == {200, 405}
+    assert {staff.get(path, {"surveys": "town"}).status_code for _, path, _ in routes} == {200, 405}
 
 
 def test_another_organisations_earthquake_cannot_be_named(survey):

@@ -99,15 +99,12 @@ def test_a_conflict_that_arises_after_the_preview_is_shown_not_skipped(api):
 
 def test_a_crash_half_way_stores_nothing_and_can_be_retried(api, monkeypatch):
     pk = api.upload("surveys/town/imports/", responses_csv(*GOOD)).json()["id"]
-    insert = storing._insert
 
-    def fail_on_scores(model, *arguments):
-        if model is Score:
-            raise OSError("disk full")
-        insert(model, *arguments)
+    def fail_on_scores(*arguments):
+        raise OSError("disk full")
 
     with monkeypatch.context() as patch:
-        patch.setattr(storing, "_insert", fail_on_scores)
+        patch.setattr(storing, "insert_scores", fail_on_scores)
         with pytest.raises(OSError, match="disk full"):
             importing.commit(job=ResponseImport.objects.get())
     assert not Response.objects.exists()

@@ -59,16 +59,18 @@ def demo(host: str, port: int, workers: int) -> None:
 @click.command()
 @click.option("--with-parent", is_flag=True, hidden=True)
 def worker(with_parent: bool) -> None:
-    """Run long jobs, such as large imports. `serve` starts one by itself."""
+    """Run long jobs, such as imports and calibrations. `serve` starts one by itself."""
     from django.core.management import call_command
 
     from yuremap import _server
     from yuremap.cli._django import start
 
     start()
-    from surveys.transfer.importing import resume_interrupted
+    from surveys.calibration import adopting, running
+    from surveys.transfer import importing
 
     if with_parent:
         _server.stop_when_input_closes()
-    resume_interrupted()
+    for jobs in (importing, running, adopting):
+        jobs.resume_interrupted()
     call_command("db_worker", "--no-reload", "--no-startup-delay", verbosity=0)

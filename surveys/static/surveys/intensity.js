@@ -8,10 +8,12 @@ export const CLASSES = JSON.parse(document.getElementById("classes").textContent
 export const badge = (name) => element("span", CLASSES[name]?.name ?? name, `badge c${CLASSES[name]?.position ?? 0}`);
 
 // JMA's rule, so that the figure agrees with its class: round to two decimals, then cut to one.
-export function figure(value) {
+export function oneDecimal(value) {
   const tenths = Math.floor(Math.floor(Math.abs(value) * 100 + 0.5 + 1e-9) / 10);
-  return ` (${((Math.sign(value) * tenths) / 10).toFixed(1)})`;
+  return ((Math.sign(value) * tenths) / 10).toFixed(1);
 }
+
+export const figure = (value) => ` (${oneDecimal(value)})`;
 
 export function interval({ low, high }) {
   return low === null ? "—" : `${(Math.floor(low * 10) / 10).toFixed(1)}–${(Math.ceil(high * 10) / 10).toFixed(1)}`;

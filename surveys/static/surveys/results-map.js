@@ -1,13 +1,13 @@
 // The intensity map: areas in JMA's colours, each with its class as text.
 
-import { badge, CLASSES, figure, interval } from "./intensity.js";
+import { badge, figure, interval, oneDecimal } from "./intensity.js";
 import { addLabels, createMap, element, fetchJson } from "./map.js";
+import { byClass } from "./shading.js";
 import { addStations } from "./stations-map.js";
 
-const DARK = ["3", "6+", "7"];
 const TOO_FEW = "#d9dde1";
 
-export async function createResultsMap(container) {
+export async function createResultsMap(container, shade = byClass) {
   const words = container.dataset;
   const byDistrict = words.level === "district";
   const boundaries = "hasBoundaries" in words ? await fetchJson(words.boundaries) : null;
@@ -15,8 +15,10 @@ export async function createResultsMap(container) {
   const tiles = container.querySelector(".tiles");
   let results = new Map();
 
+  const shadeOf = (id) => (results.has(id) ? shade(results.get(id)) : null);
+
   function style({ id }) {
-    const fillColor = CLASSES[results.get(id)?.class]?.colour ?? TOO_FEW;
+    const fillColor = shadeOf(id)?.colour ?? TOO_FEW;
     return { color: "#222", opacity: 0.45, weight: map.getZoom() < 13 ? 0.3 : 0.8, fillColor, fillOpacity: tiles.checked ? 0.6 : 1 };
   }
 
@@ -28,11 +30,14 @@ export async function createResultsMap(container) {
       box.append(element("p", words.tooFew));
       return box;
     }
+    if (shade(area)?.exact) box.append(element("p", `${words.layerName}: ${shade(area).exact}`, "strong"));
     box.appendChild(element("p", "")).append(badge(area.class), figure(area.intensity));
-    box.append(element("p", `${words.n}: ${area.n}`));
+    box.append(element("p", `${words.n}: ${area.n ?? words.tooFew}`));
     box.append(element("p", `${words.interval}: ${interval(area)}`));
+    if (area.estimate === "smoothed" && area.n !== null) box.append(element("p", `${words.raw}: ${oneDecimal(area.raw_intensity)}`));
+    if (area.outside_range) box.append(element("p", words.outside, "strong"));
     if (area.n_not_felt) box.append(element("p", `${words.notFelt}: ${area.n_not_felt}`));
-    box.append(element("p", words.estimate, "hint"));
+    box.append(element("p", area.estimate === "raw" ? words.unsmoothed : words.estimate, "hint"));
     return box;
   }
 
@@ -41,8 +46,8 @@ export async function createResultsMap(container) {
   const shapes = L.geoJSON(byDistrict ? boundaries : null, { style, smoothFactor: 0.3 }).bindPopup(popup).addTo(map);
   map.attributionControl.addAttribution(element("span", words.estimate).outerHTML);
   const drawLabels = addLabels(map, shapes, ({ feature }) => {
-    const name = results.get(feature.id)?.class;
-    return name && { text: CLASSES[name].name, className: DARK.includes(name) ? "on-dark" : "", width: 21 };
+    const label = shadeOf(feature.id);
+    return label && { ...label, className: label.dark ? "on-dark" : "" };
   });
 
   let framed = false;
@@ -62,6 +67,7 @@ export async function createResultsMap(container) {
   map.on("zoomend", () => shapes.resetStyle());
 
   return {
+    map,
     drawStations: words.stations ? addStations(map, words) : null,
     draw(features) {
       results = new Map(features.map(({ id, properties }) => [id, properties]));

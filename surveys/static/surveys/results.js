@@ -1,12 +1,15 @@
 // Keeps the results page current, and sorts, searches and pages its table without a reload.
 
+import { fetchPage, replaceLiveParts } from "./live.js";
 import { fetchJson } from "./map.js";
 import { createResultsMap } from "./results-map.js";
+import { byValue } from "./shading.js";
 
 const POLL_MS = 3000;
 
 const container = document.getElementById("results");
-const { level } = container.dataset;
+const { level, layer } = container.dataset;
+const shading = JSON.parse(document.getElementById("shading").textContent);
 const search = document.getElementById("area-search");
 let map = null;
 let shown = null;
@@ -14,35 +17,33 @@ let latestRefresh = 0;
 
 async function refreshText() {
   const refresh = ++latestRefresh;
-  const response = await fetch(location.href);
-  if (!response.ok) throw new Error(response.statusText);
-  const page = new DOMParser().parseFromString(await response.text(), "text/html");
+  const page = await fetchPage(location.href);
   if (refresh !== latestRefresh) return;
-  const focused = document.activeElement.id;
-  for (const part of document.querySelectorAll("[data-live]")) {
-    const fresh = page.getElementById(part.id);
-    if (fresh.innerHTML !== part.innerHTML) part.replaceChildren(...fresh.childNodes);
-  }
-  if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
+  // A page under another coefficient set waits for the map, so that the two change together.
+  if (page.getElementById("results").dataset.coefficients === container.dataset.coefficients) replaceLiveParts(page);
 }
 
 async function update() {
-  if (container.querySelector(".map")) map ??= await createResultsMap(container);
+  if (container.querySelector(".map")) map ??= await createResultsMap(container, shading ? byValue(shading) : undefined);
   // District outlines come once, with the map; a mesh's are small and come with its results.
-  const response = await fetch(`${container.dataset.results}?by=${level}&geometry=${level !== "district"}`);
+  const response = await fetch(`${container.dataset.results}?by=${level}&geometry=${level !== "district"}&smooth=${layer !== "raw"}`);
   if (!response.ok) throw new Error(response.statusText);
   const text = await response.text();
   if (text === shown) return;
-  map?.draw(JSON.parse(text).features);
-  await updateStations();
+  const results = JSON.parse(text);
+  const refresh = ++latestRefresh;
+  const [stations, page] = await Promise.all([map?.drawStations && fetchJson(container.dataset.stations), fetchPage(location.href)]);
+  const sets = [stations?.coefficients ?? results.coefficients, page.getElementById("results").dataset.coefficients];
+  // The survey changed its set between these requests. The next turn gets them all under the new one.
+  if (sets.some((name) => name !== results.coefficients)) return;
+  container.dataset.coefficients = results.coefficients;
+  map?.draw(results.features);
+  if (stations) map.drawStations(stations.features);
   if (shown === null) map?.focus(new URLSearchParams(location.search).get("area"));
-  await refreshText();
+  // If the reader has sorted or searched meanwhile, this copy of the page is out of date.
+  if (refresh === latestRefresh) replaceLiveParts(page);
+  else await refreshText();
   shown = text;
-}
-
-async function updateStations() {
-  if (!map?.drawStations) return;
-  map.drawStations((await fetchJson(container.dataset.stations)).features);
 }
 
 async function poll() {

@@ -21,10 +21,10 @@ export function addStations(map, words) {
     if (station.kind === "missing") line(words.observed, words.notReceived);
     else line(words.observed, badge(station.class), station.kind === "value" ? figure(station.intensity) : ` ${words.classOnly}`);
     if (around) {
-      line(words.estimate, badge(around.class), figure(around.intensity));
+      line(words.around, badge(around.class), figure(around.intensity));
       line(words.interval, interval(around));
       line(words.n, `${around.n} (${around.district ?? `≤ ${around.radius_m} m`})`);
-    } else line(words.estimate, words.tooFew);
+    } else line(words.around, words.tooFew);
     const source = `${words.source}: ${JSON.parse(document.getElementById("sources").textContent)[station.source]}`;
     box.append(element("p", station.precision_m > 1000 ? `${source} · ${words.rough}` : source, "hint"));
     return box;

@@ -1,10 +1,12 @@
-// Reloads the page once its job has ended.
+// Follows a job's progress, and reloads the page once the job has ended.
+
+import { fetchPage } from "./live.js";
 
 async function check() {
   try {
-    const response = await fetch(location.href);
-    const page = new DOMParser().parseFromString(await response.text(), "text/html");
+    const page = await fetchPage(location.href);
     if (!page.getElementById("waiting")) return location.reload();
+    for (const id of ["progress", "progress-text"]) document.getElementById(id)?.replaceWith(page.getElementById(id));
   } catch {}
   setTimeout(check, 1000);
 }

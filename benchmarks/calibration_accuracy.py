@@ -1,0 +1,54 @@
+"""How near `best` brings simulated surveys to their truth, raw and smoothed."""
+
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks import _surveys
+from benchmarks._measure import Figure
+from intensity.calibration import calibrate
+
+_LEVELS = {"strong": _surveys.STRONG, "moderate": _surveys.MODERATE}
+_READINGS = {"low": -0.7, "true": 0.0, "high": 0.6}
+_SEEDS_EACH = 4
+# The method's settings were chosen on seeds below this.
+_FIRST_SEED = 1000
+
+
+def _outcome(case: tuple[int, tuple[str, str, str, int]]) -> tuple[float, ...]:
+    seed, (level, reading, generator, _) = case
+    survey = _surveys.survey(
+        seed=seed, level=_LEVELS[level], reads=_READINGS[reading], generator=_surveys.GENERATORS[generator]
+    )
+    best = calibrate([survey.sample], _surveys.FORM, _surveys.TABLE).coefficients
+    return survey.raw_error(_surveys.TABLE)[0], *survey.raw_error(best), *survey.smoothed_error(best)
+
+
+def run(scratch: Path) -> Iterator[Figure]:
+    cases = list(product(_LEVELS, _READINGS, _surveys.GENERATORS, range(_SEEDS_EACH)))
+    with ProcessPoolExecutor(2) as pool:
+        outcomes = np.array(list(pool.map(_outcome, enumerate(cases, _FIRST_SEED))))
+    for level, reading in product(_LEVELS, _READINGS):
+        parent, raw, raw_held, smooth, smooth_held = outcomes[
+            [c[:2] == (level, reading) for c in cases]
+        ].mean(axis=0)
+        yield Figure(f"Shaking {level}, reading {reading}: RMSE with the printed table", parent, "")
+        yield Figure("  best, raw", raw, "", at_most=0.28)
+        yield Figure("  its 95% intervals that hold the truth", 100 * raw_held, "%", at_least=90, at_most=99)
+        yield Figure("  best, smoothed", smooth, "", at_most=0.16)
+        yield Figure(
+            "  its 95% intervals that hold the truth", 100 * smooth_held, "%", at_least=90, at_most=99
+        )
+    parent, raw, raw_held, smooth, smooth_held = outcomes.T
+    yield Figure(
+        f"Of all {len(cases)} surveys: the most that best is worse than the parent", (raw - parent).max(), ""
+    )
+    for name, error, held, target in (("raw", raw, raw_held, 0.28), ("smoothed", smooth, smooth_held, 0.16)):
+        yield Figure(f"  {name}: the worst RMSE", error.max(), "")
+        yield Figure(f"  {name}: surveys above {target}", (error > target).sum(), "")
+        yield Figure(f"  {name}: surveys whose intervals hold under 90%", (held < 0.9).sum(), "")
+        yield Figure(f"  {name}: surveys whose intervals hold over 99%", (held > 0.99).sum(), "")
+        yield Figure(f"  {name}: the least that they hold", 100 * held.min(), "%")

@@ -1,0 +1,62 @@
+"""The local term: most areas differ a little from their surroundings, and a few, the pockets, by much."""
+
+import numpy as np
+
+from intensity.spatial._covariance import Array
+from intensity.spatial._kriging import Field, Observations, Prediction
+
+POCKET_SD = 0.6
+_POCKET_SHARES = np.geomspace(0.003, 0.2, 25)
+_PATCH_SIZES = (4, 9, 25)
+# The share of the ground that is taken to lie in pockets of each of those sizes.
+_PATCH_SHARE = 0.01
+_NEGLIGIBLE_CHANCE = 0.02
+
+
+def patch_roughness(field: Field) -> Array:
+    """Where several areas depart together, which the whole survey's covariance would smooth away."""
+    sizes = [size for size in _PATCH_SIZES if 3 * size <= len(field.observations)]
+    chance = np.zeros(len(field.observations))
+    if not sizes:
+        return chance
+    patches = field.patches([1, *sizes])
+    odds = _pocket_odds(patches.departure, patches.variance)
+    for column, size in enumerate(sizes, 1):
+        members = patches.nearest[:, :size]
+        # One odd area raises every patch that holds it, and is the simpler explanation.
+        usual = 1 + _PATCH_SHARE * odds[members, 0].sum(axis=1)
+        together = _PATCH_SHARE / size * odds[:, column]
+        np.maximum.at(chance, members, (together / (together + usual))[:, None])
+    return np.asarray(POCKET_SD * np.sqrt(np.where(chance > _NEGLIGIBLE_CHANCE, chance, 0)))
+
+
+def _log_density(departure: Array, variance: Array) -> Array:
+    return np.asarray(-0.5 * (departure**2 / variance + np.log(variance)))
+
+
+def _pocket_odds(departure: Array, variance: Array) -> Array:
+    log_odds = _log_density(departure, variance + POCKET_SD**2) - _log_density(departure, variance)
+    return np.asarray(np.exp(np.minimum(log_odds, 600)))
+
+
+def pocket_chance(departure: Array, variance: Array, share: float) -> Array:
+    odds = share * _pocket_odds(departure, variance)
+    return odds / (odds + 1 - share)
+
+
+def pocket_share(observed: Observations, mean: Array, variance: Array) -> float:
+    odds = _pocket_odds(observed.value - mean, variance + observed.variance)
+    return float(max(_POCKET_SHARES, key=lambda share: np.log(1 - share + share * odds).sum()))
+
+
+def with_own_responses(
+    around: Prediction, local: float, share: float, own: Observations
+) -> tuple[Array, Array]:
+    """The surroundings' estimate, updated by the area's own mean, over both cases: a pocket or not."""
+    known = np.isfinite(own.variance)
+    departure, usual = np.where(known, own.value - around.mean, 0), around.variance + local
+    chance = np.where(known, pocket_chance(departure, usual + np.where(known, own.variance, 1), share), share)
+    prior, weight = np.array([usual, usual + POCKET_SD**2]), np.array([1 - chance, chance])
+    gain = prior / (prior + own.variance)
+    move = (weight * gain).sum(axis=0) * departure
+    return around.mean + move, (weight * (prior * (1 - gain) + (gain * departure - move) ** 2)).sum(axis=0)

@@ -1,0 +1,104 @@
+"""Changing a survey's coefficient set. Readers see all the old scores until they see all the new."""
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import Exists, OuterRef, QuerySet
+from django.utils import timezone
+
+from intensity.errors import InputError, Message, Problem
+from surveys.calibration.jobs import running, stop
+from surveys.collect.scores import close_gate, insert_scores, score_answers, score_rows
+from surveys.models import Adoption, CoefficientVersion, Response, Score, Survey
+from surveys.setup.surveys import check_coefficients
+from surveys.tasks import run_adoption
+
+_BATCH = 2000
+
+
+@transaction.atomic
+def adopt(*, survey: Survey, coefficients: CoefficientVersion, user: User) -> Adoption:
+    """Queue the change, in place of any that is under way. To go back, adopt the earlier set."""
+    survey = survey.locked()
+    check_coefficients(survey, coefficients.definition)
+    unfinished = survey.adoptions.filter(status__in=Adoption.UNFINISHED)
+    if coefficients.pk == survey.coefficients_id and not unfinished.exists():
+        raise InputError(Problem(Message("The survey already uses this set."), field="coefficients"))
+    stop(unfinished, Problem(Message("A later choice took its place.")))
+    adoption = survey.adoptions.create(
+        coefficients=coefficients, previous=survey.coefficients, started_by=user
+    )
+    run_adoption.enqueue(adoption.pk)
+    return adoption
+
+
+def earlier_set(survey: Survey) -> CoefficientVersion | None:
+    """What the survey used before its present set."""
+    latest = (
+        survey.adoptions.filter(status=Adoption.Status.DONE).exclude(previous=survey.coefficients).first()
+    )
+    return latest.previous if latest else None
+
+
+def resume_interrupted() -> None:
+    for pk in Adoption.objects.filter(status__in=Adoption.UNFINISHED).values_list("pk", flat=True):
+        run_adoption.enqueue(pk)
+
+
+def rescore(pk: int) -> None:
+    """Safe to run again after a crash, or twice at once: only missing scores are added."""
+    unfinished = Adoption.objects.filter(pk=pk, status__in=Adoption.UNFINISHED)
+    if (adoption := unfinished.first()) is None:
+        return
+    survey = adoption.survey
+    with running(unfinished) as progress:
+        total, done, after = _unscored(adoption).count(), 0, 0
+        while batch := _next_batch(adoption, after):
+            # Scored outside the transaction, which leaves submissions their turns at the write lock.
+            rows = _scored(adoption, batch)
+            with transaction.atomic():
+                survey.locked()
+                if not unfinished.exists():
+                    return
+                still = (
+                    _unscored(adoption)
+                    .filter(pk__gt=after, pk__lte=batch[-1][0])
+                    .values_list("pk", flat=True)
+                )
+                ids = [pk for pk in still if pk in rows]
+                insert_scores(adoption.coefficients_id, ids, [rows[pk] for pk in ids])
+            done, after = done + len(batch), batch[-1][0]
+            progress(min(done / max(total, 1), 0.99))
+            # In a surge there is always one more. The last few are scored behind the gate.
+            if len(batch) < _BATCH:
+                break
+        _switch(adoption, unfinished)
+
+
+@transaction.atomic
+def _switch(adoption: Adoption, unfinished: QuerySet[Adoption]) -> None:
+    survey = adoption.survey.locked()
+    check_coefficients(survey, adoption.coefficients.definition)
+    if not unfinished.update(status=Adoption.Status.DONE, progress=1, finished_at=timezone.now()):
+        return
+    close_gate(survey)
+    while batch := _next_batch(adoption, 0):
+        rows = _scored(adoption, batch)
+        insert_scores(adoption.coefficients_id, list(rows), list(rows.values()))
+    survey.coefficients = adoption.coefficients
+    survey.save(update_fields=["coefficients"])
+    survey.revise()
+
+
+def _unscored(adoption: Adoption) -> QuerySet[Response]:
+    scored = Score.objects.filter(response=OuterRef("pk"), coefficients_id=adoption.coefficients_id)
+    return Response.objects.filter(~Exists(scored), survey_id=adoption.survey_id)
+
+
+def _next_batch(adoption: Adoption, after: int) -> list[tuple[int, dict[str, object]]]:
+    return list(_unscored(adoption).filter(pk__gt=after).order_by("pk").values_list("pk", "answers")[:_BATCH])
+
+
+def _scored(adoption: Adoption, batch: list[tuple[int, dict[str, object]]]) -> dict[int, tuple[object, ...]]:
+    ids, answers = zip(*batch, strict=True)
+    scores = score_answers(adoption.survey, adoption.coefficients.definition, answers)
+    return dict(zip(ids, score_rows(scores), strict=True))

@@ -1,0 +1,37 @@
+"""What a calibration and an adoption share as jobs."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.db.models import QuerySet
+
+from intensity.errors import InputError, Message, Problem
+from surveys.models.calibrations import Job
+
+_LEAST_STEP = 0.02
+
+
+@contextmanager
+def running(unfinished: QuerySet[Any]) -> Iterator[Callable[[float], None]]:
+    """Marks the job as running, hears its progress, and records why it failed if it does."""
+    recorded = 0.0
+
+    def progress(share: float) -> None:
+        nonlocal recorded
+        if share >= recorded + _LEAST_STEP:
+            recorded = share
+            unfinished.update(progress=round(share, 2))
+
+    unfinished.update(status=Job.Status.RUNNING, progress=0)
+    try:
+        yield progress
+    except InputError as error:
+        stop(unfinished, *error.problems)
+    except Exception:
+        stop(unfinished, Problem(Message("The job stopped on an internal error, and nothing was changed.")))
+        raise
+
+
+def stop(unfinished: QuerySet[Any], *problems: Problem) -> None:
+    unfinished.update(status=Job.Status.FAILED, problems=[problem.to_dict() for problem in problems])

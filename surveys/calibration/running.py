@@ -1,0 +1,99 @@
+"""Starting a calibration, and the worker's part of it."""
+
+import json
+from collections.abc import Collection, Sequence
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from intensity.calibration import Method, calibrate
+from intensity.errors import InputError, Message, Problem, located
+from intensity.formats.coefficients import coefficients_to_document
+from intensity.formats.source import Source
+from intensity.formats.validation import validation_to_document
+from surveys.calibration.comparing import compare
+from surveys.calibration.jobs import running
+from surveys.calibration.samples import sample_of, stations_of
+from surveys.models import Calibration, CoefficientVersion, Comparison, Survey
+from surveys.questionnaires.versions import import_version
+from surveys.tasks import run_calibration
+
+
+@transaction.atomic
+def start_calibration(
+    *,
+    surveys: Sequence[Survey],
+    user: User,
+    method: Method,
+    radius_m: float,
+    parent: CoefficientVersion | None = None,
+    left_out: Collection[int] = (),
+    with_conditions: bool = True,
+) -> Calibration:
+    """The first survey gives the default parent, and the number of answers that a response needs."""
+    first = surveys[0]
+    if len({survey.questionnaire_id for survey in surveys}) > 1:
+        raise InputError(
+            Problem(Message("Surveys can be pooled only if they use one questionnaire."), field="surveys")
+        )
+    parent = parent or first.coefficients
+    with located(field="parent"):
+        parent.definition.check_fits(first.questionnaire.definition)
+    known = set(stations_of(surveys).values_list("pk", flat=True))
+    if unknown := set(left_out) - known:
+        cause = Message("%(value)s is not the number of a station of these surveys.", value=min(unknown))
+        raise InputError(Problem(cause, field="left_out"))
+    calibration = Calibration.objects.create(
+        organisation=first.organisation,
+        started_by=user,
+        parent=parent,
+        method=method.value,
+        radius_m=radius_m,
+        with_conditions=with_conditions,
+        left_out=sorted(set(left_out)),
+    )
+    Comparison.objects.bulk_create(
+        Comparison(calibration=calibration, survey=s) for s in dict.fromkeys(surveys)
+    )
+    run_calibration.enqueue(calibration.pk)
+    return calibration
+
+
+def resume_interrupted() -> None:
+    for pk in Calibration.objects.filter(status__in=Calibration.UNFINISHED).values_list("pk", flat=True):
+        run_calibration.enqueue(pk)
+
+
+def fit(pk: int) -> None:
+    """Nothing is stored until the end, so a run that was cut off simply starts again."""
+    unfinished = Calibration.objects.filter(pk=pk, status__in=Calibration.UNFINISHED)
+    if (calibration := unfinished.first()) is None:
+        return
+    with running(unfinished) as progress:
+        comparisons = list(calibration.comparisons.all())
+        samples = [sample_of(comparison.survey, calibration.left_out) for comparison in comparisons]
+        first, parent = comparisons[0].survey, calibration.parent.definition
+        result = calibrate(
+            samples,
+            first.questionnaire.definition,
+            parent,
+            method=calibration.method,
+            radius_m=calibration.radius_m,
+            conditions=None if calibration.with_conditions else {},
+            min_items=first.min_items,
+            progress=lambda share: progress(0.05 + 0.9 * share),
+        )
+        for comparison, sample in zip(comparisons, samples, strict=True):
+            comparison.level, comparison.areas = compare(
+                comparison.survey, sample, parent, result.coefficients
+            )
+        file = Source(
+            result.coefficients.id, json.dumps(coefficients_to_document(result.coefficients)).encode()
+        )
+        with transaction.atomic():
+            version, _ = import_version(
+                CoefficientVersion, organisation=calibration.organisation, source=file
+            )
+            report = json.dumps(validation_to_document(result.validation), ensure_ascii=False)
+            if unfinished.update(status=Calibration.Status.DONE, progress=1, result=version, report=report):
+                Comparison.objects.bulk_update(comparisons, ["level", "areas"])

@@ -1,0 +1,69 @@
+"""Stored surveys as the samples that `intensity.calibration` takes."""
+
+from collections.abc import Collection, Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from intensity.calibration import Sample
+from intensity.questionnaire import Status, answer_matrix
+from surveys.models import Response, Station, Survey
+from surveys.places.gazetteer import gazetteer_of
+
+_BATCH = 5000
+_PLACE = ("district_id", "latitude", "longitude")
+
+
+def sample_of(survey: Survey, left_out: Collection[int]) -> Sample:
+    rows = survey.responses.order_by("pk").values_list(*_PLACE, "answers").iterator(_BATCH)
+    questionnaire = survey.questionnaire.definition
+    places: list[Sequence[Any]] = []
+    matrices = [answer_matrix(questionnaire, [])]
+    while batch := list(islice(rows, _BATCH)):
+        places += [row[:-1] for row in batch]
+        matrices.append(answer_matrix(questionnaire, [row[-1] for row in batch]))
+    return _sample(survey, places, np.concatenate(matrices), left_out)
+
+
+def places_of(survey: Survey, left_out: Collection[int]) -> Sample:
+    """The scored responses without their answers, which is enough to match them."""
+    scored = Response.objects.filter(
+        survey=survey,
+        scores__coefficients_id=survey.coefficients_id,
+        scores__status__in=[Status.SCORED, Status.BELOW_RANGE],
+    )
+    places = list(scored.values_list(*_PLACE))
+    return _sample(survey, places, np.zeros((len(places), 0), dtype=np.uint8), left_out)
+
+
+def stations_of(surveys: Sequence[Survey]) -> QuerySet[Station]:
+    earthquakes = {survey.earthquake_id for survey in surveys if survey.earthquake_id}
+    return Station.objects.filter(earthquake__in=earthquakes).select_related("earthquake")
+
+
+def earthquake_label(survey: Survey) -> str:
+    earthquake = survey.earthquake
+    return (
+        f"{earthquake.name} {timezone.localtime(earthquake.occurred_at):%Y-%m-%d %H:%M}" if earthquake else ""
+    )
+
+
+def _sample(
+    survey: Survey, places: Sequence[Sequence[Any]], choices: Any, left_out: Collection[int]
+) -> Sample:
+    gazetteer = gazetteer_of(survey)
+    latitude, longitude = np.array([place[1:] for place in places], dtype=float).reshape(-1, 2).T
+    return Sample(
+        name=survey.slug,
+        choices=choices,
+        districts=np.array([gazetteer.codes.get(place[0], "") for place in places], dtype=object),
+        latitude=latitude,
+        longitude=longitude,
+        stations=[station.observation for station in stations_of([survey]) if station.pk not in left_out],
+        earthquake=earthquake_label(survey),
+        boundaries=gazetteer.index,
+        simulated=survey.simulated,
+    )
