@@ -16,13 +16,7 @@ from intensity.questionnaire._aggregation import Z_95
 from intensity.scale import classify
 from intensity.smoothing._differences import from_mean, from_trend
 from intensity.smoothing._joining import Joined, join_stations
-from intensity.smoothing._pockets import (
-    POCKET_SD,
-    patch_roughness,
-    pocket_chance,
-    pocket_share,
-    with_own_responses,
-)
+from intensity.smoothing._pockets import find_pockets, with_own_responses
 from intensity.smoothing._stations import with_observations
 from intensity.spatial import Hypocentre
 from intensity.spatial._covariance import Array
@@ -116,21 +110,12 @@ def smooth_areas(
     nearby = [station for station, near in zip(nearby, reach.covers(*positions.T), strict=True) if near]
     joined = join_stations(field, nearby, accuracy) if nearby else None
 
-    roughness = np.r_[patch_roughness(field), np.zeros(len(nearby))]
-
-    def refitted(areas: Observations) -> Field:
-        return Field(
-            areas + joined.observations if joined else areas, hypocentre, field.covariance, roughness
-        )
-
-    local = field.covariance.local_sd**2
-    around = refitted(observed).predict(
-        observed.latitude, observed.longitude, leaving_out=np.arange(len(observed))
+    pockets = find_pockets(field, enough)
+    neighbours = replace(observed, variance=observed.variance + pockets.variance)
+    roughness = np.r_[pockets.roughness, np.zeros(len(nearby))]
+    field = Field(
+        neighbours + joined.observations if joined else neighbours, hypocentre, field.covariance, roughness
     )
-    share = pocket_share(observed.take(enough), around.mean[enough], around.variance[enough] + local)
-    # A pocket must not spill into its neighbours.
-    pockets = pocket_chance(observed.value - around.mean, around.variance + local + observed.variance, share)
-    field = refitted(replace(observed, variance=observed.variance + pockets * POCKET_SD**2))
 
     own = np.where(has_data, np.cumsum(has_data) - 1, -1)
     shown = placed.copy()
@@ -140,7 +125,7 @@ def smooth_areas(
     # No area's own answers count in its estimate until there are enough of them to hide among.
     evidence = replace(observed, variance=np.where(enough, observed.variance, np.inf)).take(own[shown])
     evidence.variance[own[shown] < 0] = np.inf
-    mean, variance = with_own_responses(prediction, local, share, evidence)
+    mean, variance = with_own_responses(prediction, field.covariance.local_sd**2, pockets.share, evidence)
 
     intensity, se = np.full((2, len(north)), np.nan)
     intensity[shown] = np.maximum(mean + (joined.shift if joined else 0), 0)

@@ -30,5 +30,7 @@ def from_trend(
         return np.full(len(intensity), np.nan)
     departure = from_mean(intensity, surveyed)
     distance = from_mean(np.log10(np.maximum(hypocentre.distance_km(latitude, longitude), 1)), surveyed)
-    slope = distance[surveyed] @ departure[surveyed] / (distance[surveyed] @ distance[surveyed] + 1e-12)
+    slope = float(
+        distance[surveyed] @ departure[surveyed] / (distance[surveyed] @ distance[surveyed] + 1e-12)
+    )
     return np.asarray(departure - (max(slope, -_STEEPEST_FALL) if slope < 0 else np.nan) * distance)

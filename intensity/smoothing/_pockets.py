@@ -1,11 +1,14 @@
 """The local term: most areas differ a little from their surroundings, and a few, the pockets, by much."""
 
+from dataclasses import dataclass
+
 import numpy as np
+from numpy.typing import NDArray
 
 from intensity.spatial._covariance import Array
-from intensity.spatial._kriging import Field, Observations, Prediction
+from intensity.spatial._kriging import Field, Observations, Patches, Prediction
 
-POCKET_SD = 0.6
+_POCKET_SD = 0.6
 _POCKET_SHARES = np.geomspace(0.003, 0.2, 25)
 _PATCH_SIZES = (4, 9, 25)
 # The share of the ground that is taken to lie in pockets of each of those sizes.
@@ -13,21 +16,37 @@ _PATCH_SHARE = 0.01
 _NEGLIGIBLE_CHANCE = 0.02
 
 
-def patch_roughness(field: Field) -> Array:
-    """Where several areas depart together, which the whole survey's covariance would smooth away."""
+@dataclass(frozen=True)
+class Pockets:
+    """By area: the `variance` that keeps a lone pocket out of its neighbours' estimates, and the `roughness` of the field
+    where several depart together. `share` is how common lone pockets are.
+    """
+
+    share: float
+    variance: Array
+    roughness: Array
+
+
+def find_pockets(field: Field, well_observed: NDArray[np.bool_]) -> Pockets:
     sizes = [size for size in _PATCH_SIZES if 3 * size <= len(field.observations)]
-    chance = np.zeros(len(field.observations))
-    if not sizes:
-        return chance
     patches = field.patches([1, *sizes])
     odds = _pocket_odds(patches.departure, patches.variance)
+    in_a_patch = _patch_chance(patches, odds, sizes)
+    alone = odds[well_observed & (in_a_patch < 0.5), 0]
+    share = float(max(_POCKET_SHARES, key=lambda share: np.log(1 - share + share * alone).sum()))
+    variance = (1 - in_a_patch) * _chance(odds[:, 0], share) * _POCKET_SD**2
+    return Pockets(share, variance, _POCKET_SD * np.sqrt(in_a_patch))
+
+
+def _patch_chance(patches: Patches, odds: Array, sizes: list[int]) -> Array:
+    chance = np.zeros(len(odds))
     for column, size in enumerate(sizes, 1):
         members = patches.nearest[:, :size]
         # One odd area raises every patch that holds it, and is the simpler explanation.
         usual = 1 + _PATCH_SHARE * odds[members, 0].sum(axis=1)
         together = _PATCH_SHARE / size * odds[:, column]
         np.maximum.at(chance, members, (together / (together + usual))[:, None])
-    return np.asarray(POCKET_SD * np.sqrt(np.where(chance > _NEGLIGIBLE_CHANCE, chance, 0)))
+    return np.where(chance > _NEGLIGIBLE_CHANCE, chance, 0)
 
 
 def _log_density(departure: Array, variance: Array) -> Array:
@@ -35,18 +54,12 @@ def _log_density(departure: Array, variance: Array) -> Array:
 
 
 def _pocket_odds(departure: Array, variance: Array) -> Array:
-    log_odds = _log_density(departure, variance + POCKET_SD**2) - _log_density(departure, variance)
+    log_odds = _log_density(departure, variance + _POCKET_SD**2) - _log_density(departure, variance)
     return np.asarray(np.exp(np.minimum(log_odds, 600)))
 
 
-def pocket_chance(departure: Array, variance: Array, share: float) -> Array:
-    odds = share * _pocket_odds(departure, variance)
-    return odds / (odds + 1 - share)
-
-
-def pocket_share(observed: Observations, mean: Array, variance: Array) -> float:
-    odds = _pocket_odds(observed.value - mean, variance + observed.variance)
-    return float(max(_POCKET_SHARES, key=lambda share: np.log(1 - share + share * odds).sum()))
+def _chance(odds: Array, share: float) -> Array:
+    return share * odds / (share * odds + 1 - share)
 
 
 def with_own_responses(
@@ -55,8 +68,10 @@ def with_own_responses(
     """The surroundings' estimate, updated by the area's own mean, over both cases: a pocket or not."""
     known = np.isfinite(own.variance)
     departure, usual = np.where(known, own.value - around.mean, 0), around.variance + local
-    chance = np.where(known, pocket_chance(departure, usual + np.where(known, own.variance, 1), share), share)
-    prior, weight = np.array([usual, usual + POCKET_SD**2]), np.array([1 - chance, chance])
+    chance = np.where(
+        known, _chance(_pocket_odds(departure, usual + np.where(known, own.variance, 1)), share), share
+    )
+    prior, weight = np.array([usual, usual + _POCKET_SD**2]), np.array([1 - chance, chance])
     gain = prior / (prior + own.variance)
     move = (weight * gain).sum(axis=0) * departure
     return around.mean + move, (weight * (prior * (1 - gain) + (gain * departure - move) ** 2)).sum(axis=0)

@@ -12,7 +12,7 @@ Array = NDArray[np.float64]
 
 _BLOCK = 220
 _MOST_BLOCKS = 14
-_ROOT_3 = np.sqrt(3)
+_ROOT_3 = 3**0.5
 # Prior deviations of the parameters' logarithms, and of the two that stretch the plane.
 _PRIOR_SD = np.array([1.2, 1.2, 1.2, 1.2, 1.0, 0.4, 0.4])
 _TYPICAL_SDS = (0.3, 0.15, 0.12)
@@ -52,7 +52,7 @@ class Covariance:
         )
 
 
-def distances(points: Array) -> Array:
+def distances(points: NDArray[Any]) -> Array:
     """Between all pairs along the last axis but one."""
     east, north = (points[..., :, None, axis] - points[..., None, :, axis] for axis in (0, 1))
     return np.asarray(np.sqrt(east * east + north * north))

@@ -131,10 +131,12 @@ class Field:
         """The distances to each point's neighbours, their rows, and their covariances with their errors."""
         count = min(_NEIGHBOURS, len(self._points))
         apart, rows = map(np.asarray, self._tree.query(points, list(range(1, count + 1))))
-        between, rough = distances(self._points[rows]), self._roughness[rows]
-        among = self.covariance.at(between)
-        if rough.any():
-            among += rough[:, :, None] * rough[:, None] * np.exp(-between / self._rough_km)
+        # Single precision is three times as fast, and ample for offsets from the point.
+        between = distances((self._points[rows] - points[:, None]).astype(np.float32))
+        among = self.covariance.at(between).astype(float)
+        if len(at := np.flatnonzero(self._roughness[rows].any(axis=1))):
+            rough = self._roughness[rows[at]]
+            among[at] += rough[:, :, None] * rough[:, None] * np.exp(-between[at] / self._rough_km)
         # An observation with a boundless error is as good as absent, and keeps the arrays square.
         noise = np.where(rows == leaving_out[:, None], 1e12, self._noise[rows])
         among[:, np.arange(count), np.arange(count)] += noise
