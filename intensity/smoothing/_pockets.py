@@ -18,8 +18,9 @@ _NEGLIGIBLE_CHANCE = 0.02
 
 @dataclass(frozen=True)
 class Pockets:
-    """By area: the `variance` that keeps a lone pocket out of its neighbours' estimates, and the `roughness` of the field
-    where several depart together. `share` is how common lone pockets are.
+    """`share` is how common lone pockets are. The arrays go by area.
+
+    `variance` keeps a lone one out of its neighbours' estimates. `roughness` is where several lie together.
     """
 
     share: float
