@@ -18,6 +18,9 @@ CLASS_RANGES = {
     **{"5-": (4.5, 5.0), "5+": (5.0, 5.5), "6-": (5.5, 6.0), "6+": (6.0, 6.5), "7": (6.5, math.inf)},
 }
 ARC_MINUTE_M = 1850.0
+# Twice the worst published difference between a survey and its stations: beyond it, they are not one
+# earthquake.
+LARGEST_BIAS = 2.0
 
 _DEGREE_M = 111_000
 _EARTH_RADIUS_M = 6_371_000

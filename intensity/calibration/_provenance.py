@@ -5,8 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
-import numpy as np
-
+from intensity.calibration._origin import answers_digest
 from intensity.calibration._pool import Pool, Sample
 from intensity.calibration._results import PARENT, Validation
 from intensity.questionnaire import CoefficientSet, Wording
@@ -73,8 +72,6 @@ def _described(sample: Sample) -> dict[str, Any]:
         "name": sample.name,
         "earthquake": sample.earthquake,
         "responses": len(sample.choices),
-        "answers_sha256": hashlib.sha256(
-            np.ascontiguousarray(sample.choices, dtype=np.uint8).tobytes()
-        ).hexdigest(),
+        "answers_sha256": answers_digest(sample.choices),
         "simulated": sample.simulated,
     }

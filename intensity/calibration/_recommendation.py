@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+from intensity.calibration._accuracy import earthquake_of
 from intensity.calibration._results import PARENT, Assessment
 from intensity.calibration._targets import Targets, Vector
-from intensity.calibration._validation import earthquake_of
 from intensity.errors import Message
 from intensity.questionnaire import Accuracy, AreaResults
 
@@ -31,20 +31,19 @@ def choose(assessments: Mapping[str, Assessment], losses: Mapping[str, Vector]) 
     candidates = [method for method in assessments if method != PARENT]
     if not losses:
         return candidates[0], PARENT, _without_stations(assessments[PARENT], assessments[candidates[0]])
-    sound = ~outliers(assessments)
-    best = min(candidates, key=lambda method: float(losses[method][sound].mean()))
+    best = min(candidates, key=lambda method: float(losses[method].mean()))
     # The candidates come in order of preference: the earlier ones hold up better beyond the stations' range.
-    candidate = next(m for m in candidates if not _beats(losses[best][sound], losses[m][sound]))
+    candidate = next(m for m in candidates if not _beats(losses[best], losses[m]))
     errors = {name: f"{a.agreement.area_error:.2f}" for name, a in assessments.items() if a.agreement}
     figures = {"method": candidate, "before": errors[PARENT], "after": errors[candidate]}
-    if _beats(losses[candidate][sound], losses[PARENT][sound], _MARGIN_OVER_PARENT):
+    if _beats(losses[candidate], losses[PARENT], _MARGIN_OVER_PARENT):
         cause = Message(
             "Use the new set (%(method)s). It lowers the error to expect of an area "
             "from %(before)s to %(after)s.",
             **figures,
         )
         return candidate, candidate, cause
-    if _beats(losses[PARENT][sound], losses[candidate][sound]):
+    if _beats(losses[PARENT], losses[candidate]):
         cause = Message(
             "Keep the parent set: it is better. The error to expect of an area is %(before)s with it "
             "and %(after)s with %(method)s.",
@@ -95,7 +94,7 @@ def _beats(first: Vector, second: Vector, standard_errors: float = 1) -> bool:
 
 def _without_stations(parent: Assessment, candidate: Assessment) -> Message:
     return Message(
-        "Without stations, nothing shows that a new set is more accurate, "
+        "Without usable stations, nothing shows that a new set is more accurate, "
         "so the parent set stays recommended. "
         "The mean coefficient of variation is %(before)s with it and %(after)s with %(method)s.",
         before=f"{parent.mean_cv or 0:.3f}",

@@ -48,13 +48,21 @@ def regress(targets: Targets, predict: Predict, prior_sd: Vector, sampling_varia
 
     The stations' own scatter is fitted too, and a station far from the rest loses weight.
     """
-    scaled = np.zeros(len(prior_sd))
+    size = len(prior_sd)
+    scaled = np.zeros(size + 1)
+    # Stations from a narrow range lie flatter than the truth, by up to the share of their variance that is
+    # noise. One more slope takes that, and is no part of the result.
+    start = predict(scaled[:size])[0]
+    spurious = targets.unexplained_share * (start - start.mean())
     options = _SCATTERS[:, None] ** 2 * targets.looseness + sampling_variance
     variance = options[np.searchsorted(_SCATTERS, 0.7)]
-    identity = np.eye(len(prior_sd))
+    identity = np.eye(size + 1)
     for step in range(_MOST_STEPS):
-        predicted, derivatives = predict(scaled * prior_sd)
-        design = derivatives * prior_sd
+        predicted, derivatives = predict(scaled[:size] * prior_sd)
+        predicted, design = (
+            predicted + scaled[size] * spurious,
+            np.column_stack([derivatives * prior_sd, spurious]),
+        )
         residual, unknown = _residual_moments(targets, predicted, variance)
         weight = np.minimum(1, _OUTLIER_SDS**2 * variance / (residual**2 + 1e-12)) if step else 1.0
         precision = weight / variance
@@ -67,8 +75,12 @@ def regress(targets: Targets, predict: Predict, prior_sd: Vector, sampling_varia
         if step > 1 and np.abs(design @ change).max() < 1e-3 and np.allclose(before, variance):
             break
     information = precision * np.clip(1 - unknown / variance, 1e-3, 1)
-    covariance = np.linalg.inv(design.T * information @ design + identity) * np.outer(prior_sd, prior_sd)
-    return Posterior(scaled * prior_sd, covariance, residual * precision / information, 1 / information)
+    covariance = np.linalg.inv(design.T * information @ design + identity)[:size, :size] * np.outer(
+        prior_sd, prior_sd
+    )
+    return Posterior(
+        scaled[:size] * prior_sd, covariance, residual * precision / information, 1 / information
+    )
 
 
 @dataclass(frozen=True)

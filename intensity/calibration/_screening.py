@@ -8,20 +8,23 @@ from numpy.typing import NDArray
 
 from intensity.calibration._matching import Match
 from intensity.calibration._methods import NEEDS_STATIONS
+from intensity.calibration._origin import shares_stations
 from intensity.calibration._pool import Pool, Sample
 from intensity.calibration._regression import LEAST_SPAN_TO_STRETCH
-from intensity.calibration._rows import correlation
+from intensity.calibration._rows import correlation, mean_coefficient
 from intensity.calibration._surroundings import surroundings_of
 from intensity.calibration._targets import Targets
 from intensity.errors import Message
 from intensity.questionnaire import CoefficientSet
+from intensity.stations import LARGEST_BIAS
 
 FEWEST_STATIONS = 5
 FEWEST_AT_A_STATION = 3
 _NARROW_SPAN = 1.0
-_LARGEST_BIAS = 2.0
 _LEAST_CORRELATION = 0.3
 _VARIED_SD = 0.3
+_LEAST_AGREEMENT = 0.15
+_FEWEST_TO_COMPARE = 30
 
 
 def usable(
@@ -40,7 +43,7 @@ def usable(
     return whole.rows, Targets(renumbered, around, intensity[whole.rows])
 
 
-def obstacle(targets: Targets, samples: Sequence[Sample], radius_m: float) -> Message | None:
+def obstacle(pool: Pool, targets: Targets, samples: Sequence[Sample], radius_m: float) -> Message | None:
     """Why no fit to these stations should be made, if so."""
     if not any(sample.stations for sample in samples):
         return Message("No stations were given.")
@@ -57,9 +60,13 @@ def obstacle(targets: Targets, samples: Sequence[Sample], radius_m: float) -> Me
             radius=f"{radius_m:g}",
             least=FEWEST_STATIONS,
         )
+    if not _answers_agree(pool):
+        return Message(
+            "One person's answers do not rise and fall together, so they cannot measure the shaking."
+        )
     values = targets.parent_intensity
     means = targets.means(values)
-    if abs(bias := float(np.median(targets.errors(means)))) > _LARGEST_BIAS:
+    if abs(bias := float(np.median(targets.errors(means)))) > LARGEST_BIAS:
         return Message(
             "The questionnaires differ from the stations by %(bias)s. Are they about the same earthquake?",
             bias=f"{bias:+.1f}",
@@ -76,6 +83,14 @@ def obstacle(targets: Targets, samples: Sequence[Sample], radius_m: float) -> Me
             "Check their positions, and that they are about the same earthquake."
         )
     return None
+
+
+def _answers_agree(pool: Pool) -> bool:
+    """Whether half of the questions tell anything of the other half."""
+    rows = list(pool.parent.items.items())
+    first, second = (mean_coefficient(pool, dict(rows[start::2])) for start in (0, 1))
+    both = ~np.isnan(first + second)
+    return both.sum() < _FEWEST_TO_COMPARE or correlation(first[both], second[both]) >= _LEAST_AGREEMENT
 
 
 def cautions(targets: Targets, matches: Sequence[Match], radius_m: float) -> list[Message]:
@@ -115,7 +130,12 @@ def cautions(targets: Targets, matches: Sequence[Match], radius_m: float) -> lis
         found.append(
             Message("Responses matched by their district, having no point: %(count)s.", count=by_district)
         )
-    if len(targets) >= FEWEST_STATIONS and (span := float(np.ptp(targets.nominal))) < _NARROW_SPAN:
+    return found
+
+
+def narrow_span(targets: Targets) -> list[Message]:
+    found = []
+    if (span := float(np.ptp(targets.nominal))) < _NARROW_SPAN:
         cause = (
             Message(
                 "The stations span only %(span)s in intensity, so only a shift was fitted.",
@@ -133,13 +153,8 @@ def cautions(targets: Targets, matches: Sequence[Match], radius_m: float) -> lis
 
 def seen_before(targets: Targets, parent: CoefficientSet) -> list[Message]:
     """A parent that was fitted to these stations cannot have them left out."""
-    earlier = parent.provenance.get("stations") if parent.provenance.get("method") in NEEDS_STATIONS else None
-    known = (
-        [(s.get("code"), s.get("low")) for s in earlier if isinstance(s, dict)]
-        if isinstance(earlier, list)
-        else []
-    )
-    seen = any((m.station.code, (m.station.closed_interval or (None,))[0]) in known for m in targets.matches)
+    fitted = parent.provenance.get("method") in NEEDS_STATIONS
+    seen = fitted and shares_stations(parent, [match.station for match in targets.matches])
     cause = Message(
         "The parent set was itself fitted to some of these stations, "
         "so its figures look better than they are."

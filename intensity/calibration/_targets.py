@@ -9,12 +9,14 @@ from numpy.typing import NDArray
 
 from intensity._arrays import group_means
 from intensity.calibration._matching import DEFAULT_RADIUS_M, Match
+from intensity.calibration._rows import correlation
 from intensity.calibration._surroundings import Surroundings
 
 Vector = NDArray[np.float64]
 
 # Respondents who all answered alike are not thereby exact.
 _LEAST_VARIANCE = 0.01
+_OUTLIER_MEDIANS = 6
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,18 @@ class Targets:
         counts = np.maximum(self.counts(values), 1)
         scatter = np.nansum(self._within(values) ** 2)
         return np.asarray(max(scatter / max((counts - 1).sum(), 1), _LEAST_VARIANCE) / counts)
+
+    @cached_property
+    def unexplained_share(self) -> float:
+        """Of the stations' variance, by a straight line on their respondents' means.
+
+        Outliers are left out.
+        """
+        parent = self.parent_intensity[self.rows]
+        means = self.means(parent) + self.steadied(parent).move
+        apart = np.abs(means - self.nominal - np.median(means - self.nominal))
+        sound = apart <= max(_OUTLIER_MEDIANS * float(np.median(apart)), 1)
+        return 1 - max(correlation(means[sound], self.nominal[sound]), 0) ** 2
 
     def steadied(self, values: Vector) -> Steadied:
         """A fit to the noisy means themselves would come out too flat, and less certain than it need be.

@@ -6,20 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from intensity._arrays import group_means
+from intensity.calibration._accuracy import extrapolation_variance
 from intensity.calibration._methods import Recipe
 from intensity.calibration._pool import Pool
-from intensity.calibration._regression import LEAST_SPAN_TO_STRETCH, PRIOR_SD, fit_link
 from intensity.calibration._results import Agreement, Assessment
+from intensity.calibration._screening import FEWEST_STATIONS
 from intensity.calibration._targets import Targets, Vector
-from intensity.questionnaire import Accuracy, AreaResults, CoefficientSet, Curve, aggregate
+from intensity.questionnaire import AreaResults, CoefficientSet, aggregate
 from intensity.scale import CLASSES
 
 _MOST_FOLDS = 60
 _MOST_FIRST_STAGES = 5
 _FEWEST_IN_A_BIN = 10
-# A table flattens where its choices run out, which bends it more than a fitted set.
-_UNFITTED_PRIOR_SD = PRIOR_SD * [1, 1, 2]
-_ERROR_KNOTS = np.arange(0, 8.01, 0.25)
 
 
 def held_out(
@@ -100,33 +98,21 @@ def area_losses(targets: Targets, at_stations: Vector, areas: AreaResults) -> Ve
     return np.asarray(errors**2 - steadied.variance + _area_noise(targets, at_stations, areas))
 
 
+def area_error(targets: Targets, at_stations: Vector, areas: AreaResults, sound: NDArray[np.bool_]) -> float:
+    # Stations that happen to fit better than their sampling allows do not make an area's own noise smaller.
+    variance = max(
+        area_losses(targets, at_stations, areas)[sound].mean(), _area_noise(targets, at_stations, areas)
+    )
+    if sound.sum() >= FEWEST_STATIONS:
+        others = targets.without(np.flatnonzero(~sound).tolist())
+        variance += extrapolation_variance(others, at_stations[others.rows], areas)
+    return float(np.sqrt(variance))
+
+
 def _area_noise(targets: Targets, at_stations: Vector, areas: AreaResults) -> float:
     if np.isnan(areas.pooled_sd) or not len(areas.n):
         return float(targets.sampling_variance(at_stations).mean())
     return areas.pooled_sd**2 * float(np.mean(1 / areas.n))
-
-
-def accuracy_of(targets: Targets, at_stations: Vector, *, fitted: bool) -> Accuracy:
-    """How far off the set may be at each intensity, from a further fit to its predictions."""
-    fitted = fitted and bool(np.ptp(targets.nominal) >= LEAST_SPAN_TO_STRETCH)
-    link = fit_link(targets, at_stations, PRIOR_SD if fitted else _UNFITTED_PRIOR_SD)
-    variance = link.variance(_ERROR_KNOTS) + (0 if fitted else link.correction(_ERROR_KNOTS) ** 2)
-    variance += _between_earthquakes(targets, link.posterior.residual, link.posterior.variance)
-    covered = (round(float(targets.nominal.min()), 2), round(float(targets.nominal.max()), 2))
-    return Accuracy(covered, Curve.through(_ERROR_KNOTS, np.sqrt(variance)))
-
-
-def earthquake_of(targets: Targets) -> tuple[list[str], NDArray[np.int64]]:
-    names, numbers = np.unique([match.earthquake for match in targets.matches], return_inverse=True)
-    return names.tolist(), numbers
-
-
-def _between_earthquakes(targets: Targets, residual: Vector, variance: Vector) -> float:
-    """One table for several earthquakes is off for each by its own amount."""
-    names, numbers = earthquake_of(targets)
-    precision = np.bincount(numbers, 1 / variance)
-    offsets = np.bincount(numbers, residual / variance) / precision
-    return max(float(np.mean(offsets**2 - 1 / precision)), 0) if len(names) > 1 else 0.0
 
 
 def _agreement(targets: Targets, at_stations: Vector, areas: AreaResults) -> Agreement:
@@ -137,10 +123,6 @@ def _agreement(targets: Targets, at_stations: Vector, areas: AreaResults) -> Agr
     )
     rmse = float(np.sqrt(np.mean(errors**2)))
     se_of_square = float(np.std(errors**2, ddof=1) / np.sqrt(len(errors))) if len(errors) > 1 else rmse**2
-    # Stations that happen to fit better than their sampling allows do not make an area's own noise smaller.
-    area_variance = max(
-        area_losses(targets, at_stations, areas).mean(), _area_noise(targets, at_stations, areas)
-    )
     return Agreement(
         predicted=tuple(predicted.tolist()),
         spread=tuple(spread.tolist()),
@@ -149,7 +131,7 @@ def _agreement(targets: Targets, at_stations: Vector, areas: AreaResults) -> Agr
         rmse=rmse,
         rmse_se=se_of_square / max(2 * rmse, 1e-9),
         within_range=int((np.abs(errors) <= spread).sum()),
-        area_error=float(np.sqrt(area_variance)),
+        area_error=area_error(targets, at_stations, areas, np.ones(len(targets), dtype=bool)),
     )
 
 

@@ -49,6 +49,8 @@ def coefficients_from_document(document: Any) -> CoefficientSet:
     items = read_rows(root["items"], lowest=-100, highest=100)
     if not items:
         root["items"].fail(Message("This is missing."))
+    if root["model"].value is not None and root["conditions"].value:
+        root["conditions"].fail(Message("A set with a model takes its conditions from model.shifts."))
     return CoefficientSet(
         id=root["id"].identifier(),
         version=root["version"].whole_number(1, 10**6),

@@ -22,7 +22,7 @@ from intensity.spatial import Hypocentre
 from intensity.spatial._covariance import Array
 from intensity.spatial._kriging import Field, Observations
 from intensity.spatial._positions import on_globe_km
-from intensity.stations import Station
+from intensity.stations import LARGEST_BIAS, Station
 
 _FEWEST_AREAS = 5
 # The weights, in degrees of freedom, that the pooled scatter may have against an area's own.
@@ -109,6 +109,14 @@ def smooth_areas(
     positions = np.array([(s.latitude, s.longitude) for s in nearby], dtype=float).reshape(-1, 2)
     nearby = [station for station, near in zip(nearby, reach.covers(*positions.T), strict=True) if near]
     joined = join_stations(field, nearby, accuracy) if nearby else None
+    notes = _notes(joined, accuracy)
+    if joined and abs(joined.shift) > LARGEST_BIAS:
+        cause = Message(
+            "The stations were not used: they differ from the questionnaires by %(shift)s. "
+            "Are they about the same earthquake?",
+            shift=f"{joined.shift:+.1f}",
+        )
+        joined, nearby, notes = None, [], (cause, *_notes(None, accuracy))
 
     pockets = find_pockets(field, enough)
     neighbours = replace(observed, variance=observed.variance + pockets.variance)
@@ -139,7 +147,7 @@ def smooth_areas(
         reach_km=reach_km,
         station_count=len(nearby),
         shift=joined.shift if joined else 0.0,
-        notes=_notes(joined, accuracy),
+        notes=notes,
     )
 
 

@@ -15,7 +15,8 @@ from intensity.spatial._kriging import Field, Observations
 from intensity.spatial._positions import on_globe_km
 from intensity.stations import Station
 
-_FEWEST_STATIONS = 5
+_FEWEST_STATIONS, _FEW_STATIONS = 5, 30
+_ESTIMATED_PARAMETERS = 3
 _REACH_IN_GAPS = 20
 _REACH_LIMITS_KM = (5, 200)
 
@@ -47,7 +48,7 @@ def interpolate(
                 least=_FEWEST_STATIONS,
             )
         )
-    field = Field(observed, hypocentre)
+    field = Field(observed, hypocentre, of_stations=True)
     north, east = np.asarray(latitude, dtype=float), np.asarray(longitude, dtype=float)
     reach_km = float(np.clip(_REACH_IN_GAPS * np.median(field.gaps_km), *_REACH_LIMITS_KM))
     near = ~np.isnan(north + east)
@@ -57,6 +58,8 @@ def interpolate(
     intensity, sd = np.full((2, len(north)), np.nan)
     intensity[near], sd[near] = prediction.mean, np.sqrt(prediction.variance + field.covariance.local_sd**2)
     notes = []
+    if len(observed) < _FEW_STATIONS:
+        notes.append(Message("With only %(count)s stations, sd is itself uncertain.", count=len(observed)))
     if far := int((~near).sum()):
         cause = Message(
             "Points left blank for being over %(km)s km from every station: %(count)s.",
@@ -68,6 +71,8 @@ def interpolate(
         notes.append(
             Message("The intensity does not fall with distance from this hypocentre, so no trend was used.")
         )
+    # The covariance is an estimate too, and a poor one from few stations.
+    sd *= np.sqrt(1 + _ESTIMATED_PARAMETERS / len(observed))
     return Interpolated(intensity, sd, reach_km, tuple(notes))
 
 

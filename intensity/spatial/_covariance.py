@@ -15,7 +15,11 @@ _MOST_BLOCKS = 14
 _ROOT_3 = 3**0.5
 # Prior deviations of the parameters' logarithms, and of the two that stretch the plane.
 _PRIOR_SD = np.array([1.2, 1.2, 1.2, 1.2, 1.0, 0.4, 0.4])
-_TYPICAL_SDS = (0.3, 0.15, 0.12)
+# Prior medians of the broad, fine and local deviations. An instrument feels its own site; an area averages
+# many.
+_TYPICAL_OF_AREAS, _TYPICAL_OF_STATIONS = (0.3, 0.15, 0.12), (0.35, 0.3, 0.25)
+# A handful of stations that happen to agree must not talk the deviations down to nothing.
+_FIRMER_FOR_STATIONS = np.array([0.5, 1, 0.5, 1, 0.5, 1, 1])
 _UNKNOWN_TREND_VARIANCE = 4.0
 
 
@@ -59,21 +63,22 @@ def distances(points: NDArray[Any]) -> Array:
 
 
 def fit_covariance(
-    points_km: Array, residual: Array, variance: Array, trend: Array, spacing_km: float
+    points_km: Array, residual: Array, variance: Array, trend: Array, spacing_km: float, *, of_stations: bool
 ) -> Covariance:
     """The most probable parameters, from the likelihoods of some compact blocks and a thin wide one."""
     width_km = max(
         float(np.hypot(*np.ptp(np.quantile(points_km, [0.02, 0.98], axis=0), axis=0))), 4 * spacing_km
     )
-    broad, fine, local = _TYPICAL_SDS
+    broad, fine, local = _TYPICAL_OF_STATIONS if of_stations else _TYPICAL_OF_AREAS
     prior = np.r_[np.log([broad, np.sqrt(width_km * spacing_km) * 2, fine, 2 * spacing_km, local]), 0, 0]
+    prior_sd = _PRIOR_SD * (_FIRMER_FOR_STATIONS if of_stations else 1)
     blocks = _blocks(points_km)
     # The trend came from these same few points, which hides some of their variance unless it is allowed for.
     unknown = _UNKNOWN_TREND_VARIANCE * trend @ trend.T if len(blocks) == 1 else 0.0
 
     def cost(parameters: Array) -> tuple[float, Array]:
-        scaled = (parameters - prior) / _PRIOR_SD
-        total, gradient = 0.5 * float(scaled @ scaled), scaled / _PRIOR_SD
+        scaled = (parameters - prior) / prior_sd
+        total, gradient = 0.5 * float(scaled @ scaled), scaled / prior_sd
         for rows in blocks:
             value, slope = _block_cost(parameters, points_km[rows], residual[rows], variance[rows], unknown)
             total, gradient = total + value, gradient + slope

@@ -18,6 +18,8 @@ _CHUNK = 64
 _MOST_FOR_THE_TREND = 1500
 # Prior deviations of the level, and of the fall with log10 of the distance and with each 100 km.
 _TREND_PRIOR_SD = np.array([10.0, 2.0, 0.5])
+# Their means. Intensity is twice the logarithm of an amplitude, and that spreads as 1 / R.
+_TREND_PRIOR = np.array([0.0, -2.0, 0.0])
 _LEAST_SPACING_KM = 0.05
 _ROUGH_IN_GAPS = 8
 
@@ -73,6 +75,8 @@ class Field:
         hypocentre: Hypocentre | None,
         covariance: Covariance | None = None,
         roughness: Array | None = None,
+        *,
+        of_stations: bool = False,
     ) -> None:
         self.observations, self._hypocentre = observations, hypocentre
         self._roughness = np.zeros(len(observations)) if roughness is None else roughness
@@ -81,7 +85,7 @@ class Field:
         self._trend_centre = np.zeros(len(_TREND_PRIOR_SD) if hypocentre else 1)
         self._trend_centre[1:] = self._terms(observations.latitude, observations.longitude).mean(axis=0)[1:]
         self._design = self._terms(observations.latitude, observations.longitude)
-        self.covariance = covariance or self._fit_covariance()
+        self.covariance = covariance or self._fit_covariance(of_stations)
         self._points = self.covariance.stretched(self._plane_km)
         self._noise = observations.variance + self.covariance.local_sd**2
         self._slopes, self._slope_covariance = self._fit_trend()
@@ -157,12 +161,17 @@ class Field:
         variance = self.covariance.sill + rough_here**2 - (weights * towards).sum(axis=1) + of_trend
         return (weights * self._residual[rows]).sum(axis=1), variance
 
-    def _fit_covariance(self) -> Covariance:
+    def _fit_covariance(self, of_stations: bool) -> Covariance:
         value, variance = self.observations.value, self.observations.variance
         slopes, _ = _falling_trend(self._design, self._design / (variance + 0.2)[:, None], value)
         spacing_km = float(np.median(self.gaps_km))
         return fit_covariance(
-            self._plane_km, value - self._design @ slopes, variance, self._design, spacing_km
+            self._plane_km,
+            value - self._design @ slopes,
+            variance,
+            self._design,
+            spacing_km,
+            of_stations=of_stations,
         )
 
     def _fit_trend(self) -> tuple[Array, Array]:
@@ -197,7 +206,8 @@ def _falling_trend(design: Array, weighted: Array, value: Array) -> tuple[Array,
         covariance = np.linalg.inv(design.T @ weighted * np.outer(prior, prior) + np.eye(size)) * np.outer(
             prior, prior
         )
-        slopes = np.where(kept, covariance @ weighted.T @ value, 0)
+        expected = np.where(kept, _TREND_PRIOR[:size], 0)
+        slopes = np.where(kept, expected + covariance @ weighted.T @ (value - design @ expected), 0)
         if not (slopes[1:] > 0).any():
             return slopes, covariance
         kept[1 + int(slopes[1:].argmax())] = False

@@ -11,7 +11,7 @@ from intensity.calibration._screening import FEWEST_AT_A_STATION, FEWEST_STATION
 from intensity.formats import _results as results_format
 from intensity.formats._writers import to_json
 from intensity.spatial import mesh_codes
-from surveys.calibration.samples import earthquake_label, places_of, stations_of
+from surveys.calibration.samples import places_of, stations_of
 from surveys.models import Survey
 
 
@@ -53,12 +53,11 @@ class Matching:
 def matching_of(surveys: Sequence[Survey], *, radius_m: float, left_out: Collection[int]) -> Matching:
     samples = [places_of(survey, left_out) for survey in surveys]
     matches = {(m.earthquake, m.station.code): m for m in match_stations(samples, radius_m=radius_m)}
-    labels = {survey.earthquake_id: earthquake_label(survey) for survey in surveys}
     stored = list(stations_of(surveys).order_by("earthquake_id", "code"))
     matched = np.zeros(sum(len(sample.choices) for sample in samples), dtype=bool)
     stations = []
     for station in stored:
-        match = None if station.pk in left_out else matches.get((labels[station.earthquake_id], station.code))
+        match = None if station.pk in left_out else matches.get((station.earthquake.label, station.code))
         n = len(match.rows) if match else 0
         if match and n >= FEWEST_AT_A_STATION:
             matched[match.rows] = True

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from django.db.models import QuerySet
-from django.utils import timezone
 
 from intensity.calibration import Sample
 from intensity.questionnaire import Status, answer_matrix
@@ -44,13 +43,6 @@ def stations_of(surveys: Sequence[Survey]) -> QuerySet[Station]:
     return Station.objects.filter(earthquake__in=earthquakes).select_related("earthquake")
 
 
-def earthquake_label(survey: Survey) -> str:
-    earthquake = survey.earthquake
-    return (
-        f"{earthquake.name} {timezone.localtime(earthquake.occurred_at):%Y-%m-%d %H:%M}" if earthquake else ""
-    )
-
-
 def _sample(
     survey: Survey, places: Sequence[Sequence[Any]], choices: Any, left_out: Collection[int]
 ) -> Sample:
@@ -63,7 +55,7 @@ def _sample(
         latitude=latitude,
         longitude=longitude,
         stations=[station.observation for station in stations_of([survey]) if station.pk not in left_out],
-        earthquake=earthquake_label(survey),
+        earthquake=survey.earthquake.label if survey.earthquake else "",
         boundaries=gazetteer.index,
         simulated=survey.simulated,
     )

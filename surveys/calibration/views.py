@@ -23,6 +23,7 @@ from surveys.collect.pages import map_centre
 from surveys.models import Calibration, Comparison, Survey
 from surveys.places.gazetteer import gazetteer_of
 from surveys.problems import add_to_form
+from surveys.results.accuracy import accuracy_of
 from surveys.results.areas import Level
 from surveys.results.classes import class_table
 
@@ -108,6 +109,7 @@ def coefficients(request: HttpRequest, slug: str) -> HttpResponse:
         "form": form,
         "adoptions": adoptions,
         "running": next((adoption for adoption in adoptions if adoption.is_running), None),
+        "accuracy": accuracy_of(survey),
         "earlier": earlier_set(survey),
         "calibrations": survey.calibrations.select_related("parent", "result").order_by("-id"),
     }

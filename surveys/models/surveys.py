@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from django.db.models import Q
+from django.utils import timezone
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
@@ -58,6 +59,11 @@ class Earthquake(models.Model):
 
     def __str__(self) -> str:
         return _localised(self.name, self.name_en)
+
+    @property
+    def label(self) -> str:
+        """What a calibration's provenance knows it by, in any language."""
+        return f"{self.name} {timezone.localtime(self.occurred_at):%Y-%m-%d %H:%M}"
 
     @property
     def hypocentre(self) -> Hypocentre | None:

@@ -16,10 +16,11 @@ from django.utils.translation import gettext_lazy
 from intensity.errors import Message
 from intensity.formats import _results as results_format
 from intensity.formats._writers import geojson_chunks
-from intensity.questionnaire import AreaTotals, Status, summarise
+from intensity.questionnaire import Accuracy, AreaTotals, Status, summarise
 from intensity.spatial import coarsen_mesh
 from surveys.models import Response, Score, Survey
 from surveys.places.gazetteer import gazetteer_of
+from surveys.results.accuracy import accuracy_of
 
 COLUMNS = (*results_format.AREA_COLUMNS, "name")
 
@@ -46,6 +47,7 @@ class Published:
     without_area: int
     withheld_areas: int
     columns: tuple[str, ...] = COLUMNS
+    accuracy: Accuracy | None = None
     smoothed: bool = False
     notes: tuple[Message, ...] = ()
 
@@ -108,7 +110,6 @@ def area_geometry(survey: Survey, level: Level, code: str) -> str | None:
 
 
 def as_geojson(survey: Survey, results: Published, *, with_geometry: bool = True) -> Iterator[str]:
-    accuracy = survey.coefficients.definition.accuracy
     members = {
         "survey": survey.slug,
         "by": results.level.value,
@@ -116,7 +117,7 @@ def as_geojson(survey: Survey, results: Published, *, with_geometry: bool = True
         "response_count": results.response_count,
         "min_responses": survey.min_responses,
         **provenance(survey),
-        "valid_range": accuracy and accuracy.valid_range,
+        "valid_range": results.accuracy and results.accuracy.valid_range,
         "smoothed": results.smoothed,
         "notes": [note.render(_) for note in results.notes],
     }
@@ -164,12 +165,16 @@ def sums_of(survey: Survey, level: Level) -> tuple[AreaTotals, dict[str, int]]:
 
 
 def labelled(
-    survey: Survey, level: Level, columns: tuple[str, ...], areas: list[dict[str, Any]]
+    survey: Survey,
+    level: Level,
+    columns: tuple[str, ...],
+    areas: list[dict[str, Any]],
+    accuracy: Accuracy | None,
 ) -> tuple[tuple[str, ...], list[dict[str, Any]]]:
     """Each area with its `name` and, under a set that stations have checked, `outside_range`."""
     labels = gazetteer_of(survey).labels if level == Level.DISTRICT else {}
     areas = [area | {"name": labels.get(area["area"], area["area"])} for area in areas]
-    if not (accuracy := survey.coefficients.definition.accuracy):
+    if accuracy is None:
         return (*columns, "name"), areas
     outside = accuracy.outside([area["intensity"] for area in areas]).tolist()
     return (*columns, "name", "outside_range"), [
@@ -179,18 +184,20 @@ def labelled(
 
 def _compute(survey: Survey, level: Level) -> Published:
     totals, counts = sums_of(survey, level)
-    results = summarise(
-        totals, min_responses=survey.min_responses, accuracy=survey.coefficients.definition.accuracy
-    )
+    accuracy = accuracy_of(survey)
+    results = summarise(totals, min_responses=survey.min_responses, accuracy=accuracy)
     names = results_format.AREA_COLUMNS
     rows = [dict(zip(names, row, strict=True)) for row in results_format.area_rows(results)]
-    columns, areas = labelled(survey, level, names, rows)
+    columns, areas = labelled(survey, level, names, rows, accuracy)
+    elsewhere = Message("This coefficient set was checked in another earthquake, and may be off in this one.")
     return Published(
-        level,
-        areas,
-        counts["response_count"],
-        counts["not_felt_count"],
-        counts["without_area"],
-        results.withheld_areas,
-        columns,
+        level=level,
+        areas=areas,
+        response_count=counts["response_count"],
+        not_felt_count=counts["not_felt_count"],
+        without_area=counts["without_area"],
+        withheld_areas=results.withheld_areas,
+        columns=columns,
+        accuracy=accuracy,
+        notes=(elsewhere,) if survey.coefficients.definition.accuracy and not accuracy else (),
     )

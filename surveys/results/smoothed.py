@@ -51,7 +51,7 @@ def smoothed(survey: Survey, level: Level) -> Published:
 
 
 def _compute(survey: Survey, raw: Published, hypocentre: Hypocentre | None) -> Published:
-    accuracy = survey.coefficients.definition.accuracy
+    accuracy = raw.accuracy
     totals, _ = sums_of(survey, raw.level)
     layout = _layout(survey, raw.level, totals)
     stations = [station.observation for station in Station.objects.filter(earthquake__surveys=survey)]
@@ -74,8 +74,8 @@ def _compute(survey: Survey, raw: Published, hypocentre: Hypocentre | None) -> P
             a if a["raw_intensity"] is not None else a | {"n": None}
             for a in smoothed_areas(layout[0], field, own)
         ]
-    columns, areas = labelled(survey, raw.level, SMOOTHED_COLUMNS, areas)
-    return replace(raw, columns=columns, areas=areas, smoothed=True, notes=notes)
+    columns, areas = labelled(survey, raw.level, SMOOTHED_COLUMNS, areas, accuracy)
+    return replace(raw, columns=columns, areas=areas, smoothed=True, notes=(*raw.notes, *notes))
 
 
 def _layout(survey: Survey, level: Level, totals: AreaTotals) -> Layout:

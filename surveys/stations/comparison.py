@@ -12,6 +12,7 @@ from intensity.questionnaire import AreaTotals, summarise
 from intensity.stations import comparison_radius_m, distance_m
 from surveys.models import Station, Survey
 from surveys.places.gazetteer import gazetteer_of
+from surveys.results.accuracy import accuracy_of
 from surveys.results.areas import FRESH_FOR_S, Level, provenance, published, scores_of
 
 COLUMNS = (
@@ -106,7 +107,7 @@ def _circles(survey: Survey, stations: list[Station]) -> dict[int, dict[str, Any
         np.arange(len(stations)), sums[0], sums[1], sums[2], cv_count=none, cv_sum=none, n_not_felt=none
     )
     circles = {}
-    accuracy = survey.coefficients.definition.accuracy
+    accuracy = accuracy_of(survey)
     for row in results_format.area_rows(
         summarise(totals, min_responses=survey.min_responses, accuracy=accuracy)
     ):

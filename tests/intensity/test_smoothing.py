@@ -148,7 +148,7 @@ def test_stations_at_one_place_or_with_one_value_still_interpolate():
     )
     assert (together.intensity[0], together.sd[0]) == (
         pytest.approx(4.4, abs=0.02),
-        pytest.approx(0.3, abs=0.1),
+        pytest.approx(0.4, abs=0.1),
     )
     classed = [
         replace(s, intensity=None, reported_class="4")
@@ -157,3 +157,10 @@ def test_stations_at_one_place_or_with_one_value_still_interpolate():
     assert interpolate(classed, [35.03], [135.03]).intensity[0] == pytest.approx(4, abs=0.02)
     with pytest.raises(InputError, match="Too few stations: 4"):
         interpolate(classed[:4], [35], [135])
+
+
+def test_another_earthquakes_stations_are_not_used():
+    observed = stations(LATITUDE[::50], LONGITUDE[::50], TRUTH[::50] - 3)
+    smoothed = smooth_areas(totals(), LATITUDE, LONGITUDE, stations=observed)
+    assert (smoothed.station_count, "same earthquake" in str(smoothed.notes)) == (0, True)
+    assert error_and_coverage(smoothed, TRUTH)[0] < 0.09

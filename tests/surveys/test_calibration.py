@@ -2,10 +2,11 @@ import json
 
 import numpy as np
 import pytest
+from django.db.models import F
 
 from surveys.calibration import running
 from surveys.demo import town
-from surveys.models import Calibration, Station
+from surveys.models import Calibration, Earthquake, Station
 from surveys.places.gazetteer import gazetteer_of
 from tests.fixtures import Api, run_worker, staff_member
 from tests.samples import source
@@ -165,3 +166,21 @@ def test_an_empty_survey_says_why_it_cannot_be_smoothed(survey, public, by):
     results = public.read("surveys/town/results/", smooth="true", by=by)
     assert (results["features"], results["notes"][0].startswith("Too few areas")) == ([], True)
     assert "Too few areas" in public.get("/s/town/map/", {"layer": "uncertainty", "by": by}).text
+
+
+def test_a_sets_error_is_claimed_only_in_the_earthquake_that_checked_it(demo, api, public):
+    number = start(api, method="stations").json()["id"]
+    run_worker()
+    api.send(
+        "post", "surveys/demo/adoptions/", {"coefficients": api.read(f"calibrations/{number}/")["result"]}
+    )
+    run_worker()
+    Earthquake.objects.update(name="renamed")
+    demo.revise()
+    assert public.read("surveys/demo/results/")["valid_range"]
+
+    Station.objects.update(intensity=F("intensity") - 1)
+    demo.revise()
+    results = public.read("surveys/demo/results/")
+    assert (results["valid_range"], "another earthquake" in results["notes"][0]) == (None, True)
+    assert "were checked against stations" not in public.get("/s/demo/map/").text

@@ -72,6 +72,12 @@ def test_an_ordinal_set_adds_the_error_and_misfit_of_each_response(command, file
     assert json.loads(report)["candidate"] == "ordinal"
     header = command("score", files[0], "--coefficients", "set.json", "--format", "csv")[1].splitlines()[0]
     assert header == "id,iq,intensity,class,cv,n_items,status,se,misfit"
+    other = survey(seed=32, districts=10, stations=0).save(Path())[0]
+    warned = [
+        "checked on other responses" in command("score", f, "--coefficients", "set.json")[2]
+        for f in (files[0], other)
+    ]
+    assert warned == [False, True]
 
 
 def test_files_are_pooled_each_with_its_own_stations(command, files):

@@ -12,7 +12,7 @@ from intensity.errors import InputError, Message, Problem
 from intensity.formats import _results as results_format
 from intensity.formats._writers import Row, geojson_chunks
 from intensity.formats.responses import ResponseFile
-from intensity.questionnaire import Scores, area_totals, score, summarise
+from intensity.questionnaire import CoefficientSet, Scores, area_totals, score, summarise
 from intensity.spatial import DistrictIndex, mesh_codes
 from yuremap.cli import _inputs
 from yuremap.cli._messages import say
@@ -59,6 +59,8 @@ def run(options: ScoreOptions) -> None:
             coefficients=scores.coefficients,
         )
     )
+    if coefficients.accuracy:
+        _say_if_checked_elsewhere(coefficients, file)
     if options.by == "response":
         _by_response(options, file, scores)
     else:
@@ -72,6 +74,20 @@ def _check_smoothing_options(options: ScoreOptions) -> None:
         options.fill or options.stations or options.epicentre or options.depth_km is not None
     ):
         raise InputError(Message("--fill, --stations, --epicentre and --depth-km work only with --smooth."))
+
+
+def _say_if_checked_elsewhere(coefficients: CoefficientSet, file: ResponseFile) -> None:
+    from intensity.calibration._origin import answers_digest, recorded
+
+    digests = recorded(coefficients, "data", "answers_sha256")
+    if digests and answers_digest(file.choices) not in digests:
+        say(
+            Message(
+                "This set was checked on other responses (%(names)s). "
+                "If these are about another earthquake, it may be far more off than the intervals say.",
+                names=", ".join(map(str, recorded(coefficients, "data", "name"))),
+            )
+        )
 
 
 def _by_response(options: ScoreOptions, file: ResponseFile, scores: Scores) -> None:

@@ -51,7 +51,7 @@ def smoothed(
         *result.notes,
     )
     if stations and not result.station_count:
-        say(Message("No station is near the responses, so none was used."))
+        say(Message("No station was used. One must lie near the responses, and agree with them."))
     if unplaced := sum(row["estimate"] == "raw" for row in rows):
         say(Message("Districts with no position, left unsmoothed: %(count)s.", count=unplaced))
     return rows

@@ -149,6 +149,10 @@ def test_the_ordinal_model_counts_those_who_did_not_feel_it():
     assert np.nanmax(scores.intensity[person < 2.0]) < 2.4
     areas = aggregate(scores, simulated.district)
     assert (areas.not_felt_share == areas.n_not_felt / areas.n).all()
+    nobody_felt = areas.not_felt_share == 1
+    assert nobody_felt.any()
+    assert model.accuracy.outside(areas.intensity[nobody_felt]).all()
+    assert np.mean(areas.low[nobody_felt] < simulated.truth[areas.area - 1][nobody_felt]) > 0.9
     weak = simulated.truth[areas.area - 1] < 2.2
     assert np.mean((areas.intensity - simulated.truth[areas.area - 1])[weak]) == pytest.approx(0, abs=0.2)
 

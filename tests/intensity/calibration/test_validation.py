@@ -11,7 +11,7 @@ from intensity.calibration import PARENT, Sample, calibrate, match_stations
 from intensity.errors import InputError
 from intensity.formats.coefficients import coefficients_from_document, coefficients_to_document
 from intensity.formats.validation import validation_from_document, validation_to_document
-from intensity.questionnaire import score
+from intensity.questionnaire import aggregate, score
 from intensity.spatial import DistrictIndex
 from intensity.stations import Origin, Station
 from tests.samples import DISTRICTS
@@ -256,3 +256,40 @@ def test_coarse_positions_are_warned_of():
     assert "too coarse for a radius of 300 m" in notes(
         fitted(stations=[replace(s, precision_m=1850) for s in STATIONS])
     )
+
+
+def test_the_recommendation_quotes_figures_without_a_mistyped_station():
+    result = fitted("best", stations=[replace(STATIONS[0], intensity=0.5), *STATIONS[1:]])
+    assert result.validation.of(result.validation.recommended).agreement.area_error < 0.35
+
+
+@pytest.mark.parametrize("reads", [0, -0.7])
+def test_stations_from_one_end_of_the_range_do_not_flatten_the_scale(reads):
+    simulated = survey(seed=21, districts=600, level=5, reads=reads, stations=600)
+    noisy = np.random.default_rng(0).normal(0, 0.15, 600)
+    observed = [
+        replace(s, intensity=s.intensity + e) for s, e in zip(simulated.sample.stations, noisy, strict=True)
+    ]
+    strongest = sorted(observed, key=lambda s: -s.intensity)[:100:5]
+    assert strongest[0].intensity - strongest[-1].intensity > 0.5
+    best = calibrate([replace(simulated.sample, stations=strongest)], FORM, TABLE).coefficients
+    areas = aggregate(score(simulated.sample.choices, FORM, best), simulated.district)
+    assert np.polyfit(simulated.truth[areas.area - 1], areas.intensity, 1)[0] > 0.8
+
+
+def test_answers_ticked_at_random_cannot_be_calibrated():
+    random = np.random.default_rng(0)
+    choices = SAMPLE.choices.copy()
+    for question_id in TABLE.items:
+        choices[:, FORM.matrix_columns[question_id]] = random.integers(
+            1, len(TABLE.items[question_id]) + 1, len(choices)
+        )
+    with pytest.raises(InputError, match="cannot measure the shaking"):
+        fitted(choices=choices)
+
+
+def test_a_parents_model_is_never_dropped_silently():
+    parent = fitted("ordinal").coefficients
+    with pytest.raises(InputError, match="estimates its own conditions"):
+        calibrate([SAMPLE], FORM, parent, method="conditions")
+    assert "model is not carried over" in notes(calibrate([SAMPLE], FORM, parent, method="anchor"))
