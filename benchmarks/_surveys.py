@@ -1,7 +1,7 @@
 """Simulated surveys with a known truth, for the calibration's benchmarks and tests."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -64,6 +64,14 @@ class Simulated:
         smoothed = smooth_areas(totals, self.latitude[at], self.longitude[at], accuracy=coefficients.accuracy)
         return error_and_coverage(smoothed, self.truth[at])
 
+    def variation_and_slope(self, coefficients: CoefficientSet) -> tuple[float, float]:
+        """The mean coefficient of variation, and the slope of the districts' intensity on their truth."""
+        scores = score(self.sample.choices, FORM, coefficients)
+        areas = aggregate(scores, self.district)
+        return float(np.nanmean(scores.cv)), float(
+            np.polyfit(self.truth[areas.area - 1], areas.intensity, 1)[0]
+        )
+
     def save(self, folder: Path) -> tuple[Path, Path]:
         """The files of responses and of stations."""
         sample = self.sample
@@ -79,6 +87,18 @@ def error_and_coverage(results: AreaResults | Smoothed, truth: Vector) -> tuple[
     known = ~np.isnan(results.intensity)
     held = (results.low <= truth) & (truth <= results.high)
     return float(np.sqrt(np.mean((results.intensity - truth)[known] ** 2))), float(held[known].mean())
+
+
+def distorted() -> CoefficientSet:
+    """The printed table with every row but the anchor's moved and stretched at random."""
+    random = np.random.default_rng(0)
+    items = {}
+    for question_id, row in TABLE.items.items():
+        stretch, shift = (
+            (1, 0) if question_id == "16" else (random.uniform(0.5, 1.5), random.uniform(-1.5, 1.5))
+        )
+        items[question_id] = tuple(v and round(4 + shift + stretch * (v - 4), 3) for v in row)
+    return replace(TABLE, id="distorted", items=items)
 
 
 def nearest(felt: Vector, random: np.random.Generator) -> Matrix:

@@ -1,4 +1,4 @@
-"""How near `best` brings simulated surveys to their truth, raw and smoothed."""
+"""How near calibration brings simulated surveys to their truth."""
 
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -14,6 +14,7 @@ from intensity.calibration import calibrate
 _LEVELS = {"strong": _surveys.STRONG, "moderate": _surveys.MODERATE}
 _READINGS = {"low": -0.7, "true": 0.0, "high": 0.6}
 _SEEDS_EACH = 4
+_EFFECTS = {("7", 3): -0.3, ("9", 4): 0.25, ("9", 6): 0.5, ("10", 4): 0.2}
 # The method's settings were chosen on seeds below this.
 _FIRST_SEED = 1000
 
@@ -28,6 +29,39 @@ def _outcome(case: tuple[int, tuple[str, str, str, int]]) -> tuple[float, ...]:
 
 
 def run(scratch: Path) -> Iterator[Figure]:
+    yield from _best()
+    yield from _anchor()
+    yield from _conditions()
+
+
+def _anchor() -> Iterator[Figure]:
+    figures = []
+    for number, generator in enumerate(_surveys.GENERATORS.values()):
+        seen, unseen = (
+            _surveys.survey(seed=2 * _FIRST_SEED + 2 * number + half, level=5.3, generator=generator)
+            for half in (0, 1)
+        )
+        equated = calibrate([seen.sample], _surveys.FORM, _surveys.distorted(), method="anchor").coefficients
+        figures.append(
+            [unseen.variation_and_slope(table) for table in (_surveys.TABLE, _surveys.distorted(), equated)]
+        )
+    for name, (cv, slope) in zip(
+        ("Printed table", "Distorted", "Then equated by anchor"), np.mean(figures, axis=0), strict=True
+    ):
+        yield Figure(f"{name}: mean cv of unseen responses", cv, "")
+        yield Figure("  slope on the truth", slope, "")
+
+
+def _conditions() -> Iterator[Figure]:
+    errors = []
+    for seed, generator in enumerate(_surveys.GENERATORS.values(), 3 * _FIRST_SEED):
+        survey = _surveys.survey(seed=seed, level=5.3, reads=-0.5, generator=generator, effects=_EFFECTS)
+        found = calibrate([survey.sample], _surveys.FORM, _surveys.TABLE).validation.effects
+        errors += [(e.effect or 0) - _EFFECTS.get((e.question, e.choice), 0) for e in found]
+    yield Figure(f"Condition effects: the largest error of {len(errors)}", float(np.abs(errors).max()), "")
+
+
+def _best() -> Iterator[Figure]:
     cases = list(product(_LEVELS, _READINGS, _surveys.GENERATORS, range(_SEEDS_EACH)))
     with ProcessPoolExecutor(2) as pool:
         outcomes = np.array(list(pool.map(_outcome, enumerate(cases, _FIRST_SEED))))

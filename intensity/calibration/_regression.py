@@ -50,10 +50,10 @@ def regress(targets: Targets, predict: Predict, prior_sd: Vector, sampling_varia
     """
     size = len(prior_sd)
     scaled = np.zeros(size + 1)
-    # Stations from a narrow range lie flatter than the truth, by up to the share of their variance that is
-    # noise. One more slope takes that, and is no part of the result.
+    # Stations from a narrow range lie flatter than the truth, by up to their ratio of noise to signal.
+    # One more slope takes that, and is no part of the result.
     start = predict(scaled[:size])[0]
-    spurious = targets.unexplained_share * (start - start.mean())
+    spurious = targets.noise_to_signal * (start - start.mean())
     options = _SCATTERS[:, None] ** 2 * targets.looseness + sampling_variance
     variance = options[np.searchsorted(_SCATTERS, 0.7)]
     identity = np.eye(size + 1)

@@ -38,10 +38,15 @@ class TableFit:
         per_intensity = 1 / float(self._slope(np.array(centre)))
         # The parameters are in intensity at the stations' mean, so that all methods share one prior.
         shape = shape_terms((self._beta - centre) / per_intensity) * per_intensity
+        # A unit of intensity takes more IQ higher up, so an even shift in intensity stretches the table.
+        conversion = self._start.conversion
+        tilt = (1 / conversion.exponent - 1) / max(float(conversion.to_intensity(centre)), 1)
+        shape[:, 0] += tilt * shape[:, 1]
         prior = shape_prior(targets)
 
         first = self._regress(targets, self._start, shape, prior)
-        table = self._with_factors_rescaled(centre, first.mean[0] * per_intensity, first.mean[1])
+        shift, stretch, _ = first.mean
+        table = self._with_factors_rescaled(centre, shift * per_intensity, stretch + tilt * shift)
         freedom = self._freedom(targets, first, per_intensity)
         basis = np.hstack([shape, np.eye(len(self._beta))])
         final = self._regress(targets, table, basis, np.r_[prior, np.full(len(self._beta), freedom)])

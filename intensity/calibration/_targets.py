@@ -17,6 +17,7 @@ Vector = NDArray[np.float64]
 # Respondents who all answered alike are not thereby exact.
 _LEAST_VARIANCE = 0.01
 _OUTLIER_MEDIANS = 6
+_LEAST_CORRELATION = 0.5
 
 
 @dataclass(frozen=True)
@@ -88,8 +89,8 @@ class Targets:
         return np.asarray(max(scatter / max((counts - 1).sum(), 1), _LEAST_VARIANCE) / counts)
 
     @cached_property
-    def unexplained_share(self) -> float:
-        """Of the stations' variance, by a straight line on their respondents' means.
+    def noise_to_signal(self) -> float:
+        """(1 - r²) / r² between the stations and their respondents' means.
 
         Outliers are left out.
         """
@@ -97,7 +98,7 @@ class Targets:
         means = self.means(parent) + self.steadied(parent).move
         apart = np.abs(means - self.nominal - np.median(means - self.nominal))
         sound = apart <= max(_OUTLIER_MEDIANS * float(np.median(apart)), 1)
-        return 1 - max(correlation(means[sound], self.nominal[sound]), 0) ** 2
+        return max(correlation(means[sound], self.nominal[sound]), _LEAST_CORRELATION) ** -2 - 1
 
     def steadied(self, values: Vector) -> Steadied:
         """A fit to the noisy means themselves would come out too flat, and less certain than it need be.

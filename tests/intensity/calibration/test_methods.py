@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks._surveys import FORM, GENERATORS, MODERATE, STRONG, TABLE, graded, survey
+from benchmarks._surveys import FORM, GENERATORS, MODERATE, STRONG, TABLE, distorted, graded, survey
 from intensity.calibration import PARENT, calibrate
 from intensity.questionnaire import (
     Choice,
@@ -79,17 +79,6 @@ def test_stations_gives_an_ordinary_rising_table_near_a_shift_and_stretch():
     assert simulated.raw_error(table)[0] < 0.26
 
 
-def distorted():
-    random = np.random.default_rng(0)
-    items = {}
-    for question_id, row in TABLE.items.items():
-        stretch, shift = (
-            (1, 0) if question_id == "16" else (random.uniform(0.5, 1.5), random.uniform(-1.5, 1.5))
-        )
-        items[question_id] = tuple(v and round(4 + shift + stretch * (v - 4), 3) for v in row)
-    return replace(TABLE, id="distorted", items=items)
-
-
 @pytest.mark.parametrize("generator", ["nearest", "unfolding"])
 def test_anchor_lowers_the_variation_of_unseen_responses_and_keeps_the_scale(generator):
     seen, unseen = (
@@ -98,12 +87,11 @@ def test_anchor_lowers_the_variation_of_unseen_responses_and_keeps_the_scale(gen
     )
     table = fitted(seen, distorted(), method="anchor").coefficients
 
-    def figures(coefficients):
-        scores = score(unseen.sample.choices, FORM, coefficients)
-        areas = aggregate(scores, unseen.district)
-        return np.nanmean(scores.cv), np.polyfit(unseen.truth[areas.area - 1], areas.intensity, 1)[0]
-
-    (cv, slope), (distorted_cv, _), (_, printed_slope) = map(figures, (table, distorted(), TABLE))
+    cv, slope = unseen.variation_and_slope(table)
+    distorted_cv, printed_slope = (
+        unseen.variation_and_slope(distorted())[0],
+        unseen.variation_and_slope(TABLE)[1],
+    )
     assert cv < 0.85 * distorted_cv
     assert 0.97 * printed_slope < slope < 1.15
     assert table.items["16"] == TABLE.items["16"]

@@ -226,7 +226,10 @@ def test_stations_that_all_shook_alike_give_only_a_shift():
     ]
     result = fitted(stations=alike)
     assert "only a shift was fitted" in notes(result)
-    assert np.diff(result.coefficients.items["16"]) == pytest.approx(1, abs=0.05)
+    before, after = (
+        aggregate(score(SAMPLE.choices, FORM, c), SIMULATED.district) for c in (TABLE, result.coefficients)
+    )
+    assert np.polyfit(before.intensity, after.intensity, 1)[0] == pytest.approx(1, abs=0.03)
     assert SIMULATED.raw_error(result.coefficients)[0] < 0.28
     assert result.coefficients.accuracy.sd(5) > 0.2
 
