@@ -33,7 +33,7 @@ class Schema(AutoSchema):
         refusals = {
             "400": "Invalid input, listed by field.",
             "401": "The token is missing or not valid.",
-            "403": "The account belongs to no organisation.",
+            "403": "The account's role does not allow it.",
             "404": "It does not exist, or is not yours to see.",
         }
         for status, description in refusals.items() if operation else ():

@@ -23,3 +23,10 @@ def run_adoption(pk: int) -> None:
     from surveys.calibration.adopting import rescore
 
     rescore(pk)
+
+
+@task()
+def make_report(pk: int) -> None:
+    from surveys.reports.making import make
+
+    make(pk)

@@ -5,18 +5,29 @@ from django.urls import URLPattern, URLResolver, include, path, register_convert
 from django.urls.converters import StringConverter
 
 from surveys.access import api as access_api
+from surveys.access import member_views as members
 from surveys.access import views as access
+from surveys.audit import views as audit
+from surveys.calibration import adoption_api
 from surveys.calibration import api as calibration_api
 from surveys.calibration import views as calibration
 from surveys.collect import api as collect_api
 from surveys.collect import views as collect
+from surveys.distribution import api as distribution_api
+from surveys.distribution import views as distribution
 from surveys.places import api as places_api
 from surveys.places import views as places
+from surveys.quality import api as quality_api
+from surveys.quality import views as quality
 from surveys.questionnaires import api as questionnaires_api
 from surveys.questionnaires import views as questionnaires
+from surveys.questionnaires.editor_view import editor
+from surveys.reports import api as reports_api
+from surveys.reports import views as reports
 from surveys.results import api as results_api
 from surveys.results import views as results
 from surveys.setup import api as setup_api
+from surveys.setup import guide
 from surveys.setup import views as setup
 from surveys.stations import api as stations_api
 from surveys.stations import views as stations
@@ -45,6 +56,19 @@ _public = [
 
 _staff_survey = [
     path("", setup.overview, name="survey"),
+    path("setup/<slug:step>/", guide.step, name="setup"),
+    path("copy/", guide.start, name="copy"),
+    path("batches/", distribution.batches, name="batches"),
+    path("batches/<int:pk>/", distribution.batch, name="batch"),
+    path("qr.png", distribution.qr_code, name="batch-code"),
+    path("progress/", distribution.progress, name="progress"),
+    path("review/", quality.review, name="review"),
+    path("responses/", quality.responses, name="responses"),
+    path("responses/<int:number>/", quality.response, name="response"),
+    path("responses/<int:number>/erase/", quality.erase, name="erase-response"),
+    path("reports/", reports.reports, name="reports"),
+    path("reports/<int:pk>/<slug:file>/", reports.download, name="report-file"),
+    path("bundle.zip", reports.bundle, name="bundle"),
     path("settings/", setup.edit_survey, name="survey-settings"),
     path("status/", setup.set_status, name="survey-status"),
     path("districts/", places.districts, name="districts"),
@@ -55,6 +79,8 @@ _staff_survey = [
     path("imports/<int:pk>/", transfer.import_preview, name="import"),
     path("imports/<int:pk>/problems.csv", transfer.import_problems, name="import-problems"),
     path("calibration/", calibration.coefficients, name="survey-coefficients"),
+    path("calibration/propose/", calibration.propose, name="propose"),
+    path("calibration/proposals/<int:pk>/decline/", calibration.decline, name="decline-proposal"),
     path("calibration/new/", calibration.new_calibration, name="new-calibration"),
     path(_EXPORT, transfer.export, name="export"),
 ]
@@ -63,6 +89,11 @@ _staff: list[URLPattern | URLResolver] = [
     path("", setup.staff_home, name="home"),
     path("login/", auth.LoginView.as_view(template_name="staff/login.html"), name="login"),
     path("logout/", auth.LogoutView.as_view(), name="logout"),
+    path("people/", members.members, name="members"),
+    path("people/<int:pk>/", members.member, name="member"),
+    path("people/invitations/<int:pk>/withdraw/", members.withdraw_invitation, name="withdraw-invitation"),
+    path("invitations/<slug:secret>/", members.invitation, name="invitation"),
+    path("audit/", audit.audit_log, name="audit"),
     path("account/", access.account, name="account"),
     path("account/tokens/<int:pk>/revoke/", access.revoke_token, name="revoke-token"),
     path("new-earthquake/", setup.edit_earthquake, name="new-earthquake"),
@@ -79,6 +110,8 @@ _staff: list[URLPattern | URLResolver] = [
     path("questionnaires/<kind:kind>/<int:pk>.json", questionnaires.download, name="version-file"),
     path("calibrations/<int:pk>/", calibration.calibration, name="calibration"),
     path("calibrations/<int:pk>/figures/<slug:name>.png", calibration.figure, name="calibration-figure"),
+    path("start/", guide.start, name="start"),
+    path("questionnaires/<int:pk>/edit/", editor, name="edit-questionnaire"),
     path("new-survey/", setup.edit_survey, name="new-survey"),
     path("surveys/<slug:slug>/", include(_staff_survey)),
 ]
@@ -96,12 +129,26 @@ _api_survey = [
     path("imports/<int:pk>/", transfer_api.ImportDetail.as_view(), name="import"),
     path("imports/<int:pk>/commit/", transfer_api.ImportCommit.as_view(), name="import-commit"),
     path("imports/<int:pk>/undo/", transfer_api.ImportUndo.as_view(), name="import-undo"),
-    path("adoptions/", calibration_api.Adoptions.as_view(), name="adoptions"),
-    path("adoptions/<int:pk>/", calibration_api.AdoptionDetail.as_view(), name="adoption"),
+    path("copy/", setup_api.SurveyCopy.as_view(), name="copy"),
+    path("batches/", distribution_api.Batches.as_view(), name="batches"),
+    path("batches/<int:pk>/", distribution_api.BatchDetail.as_view(), name="batch"),
+    path("progress/", distribution_api.SurveyProgress.as_view(), name="progress"),
+    path("flags/", quality_api.Flags.as_view(), name="flags"),
+    path("responses/<int:number>/", quality_api.OneResponse.as_view(), name="response"),
+    path("responses/<int:number>/decisions/", quality_api.Decisions.as_view(), name="response-decisions"),
+    path("reports/", reports_api.Reports.as_view(), name="reports"),
+    path("reports/<int:pk>/", reports_api.ReportDetail.as_view(), name="report"),
+    path("reports/<int:pk>/<slug:file>/", reports_api.ReportDownload.as_view(), name="report-file"),
+    path("bundle.zip", reports_api.Bundle.as_view(), name="bundle"),
+    path("proposals/", adoption_api.Proposals.as_view(), name="proposals"),
+    path("proposals/<int:pk>/", adoption_api.ProposalDetail.as_view(), name="proposal"),
+    path("adoptions/", adoption_api.Adoptions.as_view(), name="adoptions"),
+    path("adoptions/<int:pk>/", adoption_api.AdoptionDetail.as_view(), name="adoption"),
     path(_EXPORT, transfer_api.Export.as_view(), name="export"),
 ]
 
 _api: list[URLPattern | URLResolver] = [
+    path("audit/", audit.AuditLog.as_view(), name="audit"),
     path("tokens/", access_api.Tokens.as_view(), name="tokens"),
     path("tokens/<int:pk>/", access_api.Token.as_view(), name="token"),
     path("earthquakes/", setup_api.Earthquakes.as_view(), name="earthquakes"),

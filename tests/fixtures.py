@@ -16,7 +16,7 @@ from intensity.calibration import calibrate
 from intensity.formats.validation import validation_to_document
 from surveys.access.accounts import add_staff, issue_token
 from surveys.demo.survey import prepare_demo
-from surveys.models import Survey
+from surveys.models import Role, Survey
 from surveys.places.districts import store_districts
 from surveys.setup.surveys import create_survey
 from tests.samples import DISTRICTS, TYPICAL, source
@@ -25,6 +25,15 @@ from tests.samples import DISTRICTS, TYPICAL, source
 def staff_member(name):
     add_staff(username=name, organisation_name=f"{name}'s office")
     return User.objects.get(username=name)
+
+
+def colleague(survey, role):
+    """An account with this role in the survey's organisation. A researcher is invited to the survey."""
+    name = "second-administrator" if role == Role.ADMINISTRATOR else role.value
+    add_staff(username=name, organisation_name=survey.organisation.name, role=role)
+    user = User.objects.get(username=name)
+    user.research_grants.create(survey=survey)
+    return user
 
 
 def finished_calibration(survey, user):
@@ -38,6 +47,7 @@ def finished_calibration(survey, user):
         method="anchor",
         radius_m=300,
         with_conditions=True,
+        coarse_places=True,
         status="done",
         started_by=user,
         report=json.dumps(validation_to_document(result.validation)),

@@ -79,6 +79,8 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "surveys.audit.log.remember_who_acts",
+    "surveys.access.roles.StaffPages",
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "yuremap.urls"
@@ -106,6 +108,8 @@ TEMPLATES = [
 TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
 # A folder of shapefiles for a prefecture is a few hundred files.
 DATA_UPLOAD_MAX_NUMBER_FILES = 1000
+# The editor posts two fields for each choice of a questionnaire.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 
 LANGUAGE_CODE = "ja"
 LANGUAGES = [("ja", "日本語"), ("en", "English")]

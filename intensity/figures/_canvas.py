@@ -24,22 +24,28 @@ def class_label(say: Say, name: str) -> str:
     return say(_SPLIT_CLASSES[name]) if name in _SPLIT_CLASSES else name
 
 
-def render(draw: Callable[[Figure, Say], None], translate: Translate, extension: str = "png") -> bytes:
+def render(
+    draw: Callable[[Figure, Say], None], translate: Translate, extension: str = "png", dpi: int = 120
+) -> bytes:
     # With math off, a dollar sign in a station's name stays a dollar sign.
     style = {"font.family": _fonts(), "text.parse_math": False, "axes.grid": False, "font.size": 10}
     with _drawing, matplotlib.rc_context(style):  # type: ignore[arg-type]
         figure = Figure(layout="constrained")
         draw(figure, lambda message: message.render(translate))
         file = io.BytesIO()
-        figure.savefig(file, format=extension, dpi=120)
+        figure.savefig(file, format=extension, dpi=dpi)
     return file.getvalue()
+
+
+def japanese_font() -> Path:
+    """Taken from its package without importing that, which would restyle matplotlib."""
+    package = find_spec("matplotlib_fontja")
+    if package is None or package.origin is None:
+        raise ModuleNotFoundError("matplotlib-fontja, which carries the Japanese font, is not installed")
+    return next(Path(package.origin).parent.rglob("ipaexg.ttf"))
 
 
 @cache
 def _fonts() -> list[str]:
-    """The Japanese font is taken from its package without importing it, which would restyle matplotlib."""
-    package = find_spec("matplotlib_fontja")
-    found = list(Path(package.origin).parent.rglob("ipaexg.ttf")) if package and package.origin else []
-    for path in found:
-        font_manager.fontManager.addfont(path)
-    return ["DejaVu Sans", *(["IPAexGothic"] if found else [])]
+    font_manager.fontManager.addfont(japanese_font())
+    return ["DejaVu Sans", "IPAexGothic"]

@@ -40,7 +40,7 @@ def draw_areas(
     figure.set_size_inches((12, 6) if drawn else (7, 4.5))
     if drawn:
         map_axes, bar_axes = figure.subplots(1, 2, width_ratios=(2.2, 1))
-        patches = [_patch(outline) for outline, _ in drawn]
+        patches = [outline_patch(outline) for outline, _ in drawn]
         colours = [COLOURS[name] for _, name in drawn]
         map_axes.add_collection(
             PatchCollection(patches, facecolors=colours, edgecolors="#555", linewidths=0.15)
@@ -55,7 +55,7 @@ def draw_areas(
     _add_title(figure, say, scores, simulated=simulated)
 
 
-def _patch(outline: str) -> PathPatch:
+def outline_patch(outline: str) -> PathPatch:
     geometry = json.loads(outline)
     polygons = [geometry["coordinates"]] if geometry["type"] == "Polygon" else geometry["coordinates"]
     return PathPatch(

@@ -6,7 +6,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from intensity._text import make_inert
 
@@ -15,6 +15,8 @@ Row = Sequence[object]
 _ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":"))
 _BATCH = 2000
 _ROWS_PER_SHEET = 1_048_575
+_LONGEST_TITLE = 31
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 # Excel reads _x0041_ as an escape for "A", unless the underscore is itself escaped.
 _LOOKS_ESCAPED = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -46,31 +48,50 @@ def csv_chunks(
             yield text.getvalue()
 
 
+class Worksheet(NamedTuple):
+    title: str
+    header: Row
+    rows: Iterable[Row]
+    widths: Sequence[float] = ()
+
+
 def write_xlsx(file: IO[bytes], title: str, header: Row, rows: Iterable[Row]) -> None:
+    write_worksheets(file, [Worksheet(title, header, rows)])
+
+
+def write_worksheets(file: IO[bytes], worksheets: Iterable[Worksheet]) -> None:
     """Text is stored as text, never as a formula. Rows beyond Excel's limit go on to further sheets."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
+    from openpyxl.utils import get_column_letter
 
     workbook = Workbook(write_only=True)
 
-    def new_sheet() -> Any:
-        number = len(workbook.worksheets) + 1
-        sheet = workbook.create_sheet(title if number == 1 else f"{title} {number}")
-        sheet.freeze_panes = "A2"
-        sheet.append(list(header))
-        return sheet
-
-    def as_text(text: str) -> Any:
+    def as_text(sheet: Any, text: str) -> Any:
         # Escaped as in CSV, because the sheet may be saved as CSV, and the one reader undoes both.
-        cell = WriteOnlyCell(sheet, _LOOKS_ESCAPED.sub("_x005F_", make_inert(text)))
+        cell = WriteOnlyCell(sheet, _LOOKS_ESCAPED.sub("_x005F_", make_inert(_NOT_IN_XML.sub(" ", text))))
         cell.data_type = "s"
         return cell
 
-    sheet = new_sheet()
-    for number, row in enumerate(rows):
-        if number and number % _ROWS_PER_SHEET == 0:
-            sheet = new_sheet()
-        sheet.append([(as_text(cell) if cell else None) if isinstance(cell, str) else cell for cell in row])
+    def append(sheet: Any, row: Row) -> None:
+        sheet.append(
+            [(as_text(sheet, cell) if cell else None) if isinstance(cell, str) else cell for cell in row]
+        )
+
+    def new_sheet(given: Worksheet, part: int) -> Any:
+        sheet = workbook.create_sheet(given.title[:_LONGEST_TITLE] + (f" {part + 1}" if part else ""))
+        sheet.freeze_panes = "A2"
+        for column, width in enumerate(given.widths, 1):
+            sheet.column_dimensions[get_column_letter(column)].width = width
+        append(sheet, given.header)
+        return sheet
+
+    for given in worksheets:
+        sheet = new_sheet(given, 0)
+        for number, row in enumerate(given.rows):
+            if number and number % _ROWS_PER_SHEET == 0:
+                sheet = new_sheet(given, number // _ROWS_PER_SHEET)
+            append(sheet, row)
     workbook.save(file)
 
 

@@ -4,7 +4,7 @@ from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers
 
-from surveys.access.accounts import issue_token
+from surveys.access.accounts import issue_token, revoke
 from surveys.access.visibility import staff_user
 from surveys.models import ApiToken
 
@@ -38,3 +38,6 @@ class Tokens(_OwnTokens, generics.ListCreateAPIView[ApiToken]):
 @extend_schema(tags=["tokens"])
 class Token(_OwnTokens, generics.DestroyAPIView[ApiToken]):
     """Revoke one of your tokens."""
+
+    def perform_destroy(self, instance: ApiToken) -> None:
+        revoke(token=instance)

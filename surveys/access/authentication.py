@@ -8,7 +8,8 @@ from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.permissions import BasePermission
 from rest_framework.request import Request
 
-from surveys.access.accounts import organisation_of, token_digest
+from surveys.access.accounts import token_digest
+from surveys.access.roles import may
 from surveys.models import ApiToken
 
 
@@ -36,8 +37,9 @@ class PageSession(SessionAuthentication):
 
 
 class StaffUnlessAnonymousMethod(BasePermission):
-    """Staff only, but for the methods that a view lists in `anonymous_methods`."""
+    """Staff whose role allows it, but for the methods that a view lists in `anonymous_methods`."""
 
     def has_permission(self, request: Request, view: Any) -> bool:
         method = "GET" if request.method == "HEAD" else request.method
-        return method in getattr(view, "anonymous_methods", ()) or organisation_of(request.user) is not None
+        route = request.resolver_match.view_name if request.resolver_match else ""
+        return method in getattr(view, "anonymous_methods", ()) or may(request.user, route, method or "")

@@ -14,8 +14,10 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from surveys.access.accounts import issue_token
-from surveys.access.visibility import staff_user
+from intensity.errors import Message
+from surveys.access.accounts import issue_token, revoke
+from surveys.access.visibility import staff_organisation, staff_user
+from surveys.audit.log import Kind, record
 
 
 class TokenForm(forms.Form):
@@ -33,6 +35,7 @@ def account(request: HttpRequest) -> HttpResponse:
     context: dict[str, Any] = {"password_form": password_form, "token_form": token_form}
     if password_form.is_valid():
         update_session_auth_hash(request, password_form.save())
+        record(staff_organisation(request), Message("Changed their password."), Kind.ACCOUNT)
         messages.success(request, _("The password was changed."))
         return redirect("staff:account")
     if token_form.is_valid():
@@ -44,6 +47,6 @@ def account(request: HttpRequest) -> HttpResponse:
 @login_required
 @require_POST
 def revoke_token(request: HttpRequest, pk: int) -> HttpResponse:
-    get_object_or_404(staff_user(request).api_tokens, pk=pk).delete()
+    revoke(token=get_object_or_404(staff_user(request).api_tokens, pk=pk))
     messages.success(request, _("The token was revoked."))
     return redirect("staff:account")

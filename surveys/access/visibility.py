@@ -4,11 +4,12 @@ from typing import cast
 
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 
-from surveys.access.accounts import organisation_of
-from surveys.models import Calibration, Earthquake, Organisation, ResponseImport, Survey
+from surveys.access.accounts import organisation_of, role_of
+from surveys.models import Calibration, Comparison, Earthquake, Organisation, ResponseImport, Role, Survey
 
 _SURVEYS = Survey.objects.select_related("questionnaire", "coefficients", "earthquake", "organisation")
 
@@ -24,12 +25,24 @@ def staff_user(request: HttpRequest) -> User:
     return cast(User, request.user)
 
 
+def is_researcher(request: HttpRequest) -> bool:
+    return role_of(request.user) == Role.RESEARCHER
+
+
+def managed_surveys(request: HttpRequest) -> QuerySet[Survey]:
+    """The organisation's surveys; for a researcher, those that they were invited to."""
+    surveys = _SURVEYS.filter(organisation=staff_organisation(request))
+    return surveys.filter(research_grants__user=staff_user(request)) if is_researcher(request) else surveys
+
+
 def manages(request: HttpRequest, survey: Survey) -> bool:
-    return organisation_of(request.user) == survey.organisation
+    return (
+        organisation_of(request.user) is not None and managed_surveys(request).filter(pk=survey.pk).exists()
+    )
 
 
 def managed_survey(request: HttpRequest, slug: str) -> Survey:
-    return get_object_or_404(_SURVEYS, slug=slug, organisation=staff_organisation(request))
+    return get_object_or_404(managed_surveys(request), slug=slug)
 
 
 def managed_earthquake(request: HttpRequest, pk: int) -> Earthquake:
@@ -40,10 +53,17 @@ def managed_import(request: HttpRequest, slug: str, pk: int) -> ResponseImport:
     return get_object_or_404(managed_survey(request, slug).imports.defer("content"), pk=pk)
 
 
+def managed_calibrations(request: HttpRequest) -> QuerySet[Calibration]:
+    """A researcher sees only those that used nothing finer or further than they may have."""
+    calibrations = staff_organisation(request).calibrations.select_related("parent", "result")
+    if not is_researcher(request):
+        return calibrations
+    others = Comparison.objects.exclude(survey__in=managed_surveys(request).values("pk"))
+    return calibrations.filter(coarse_places=True).exclude(pk__in=others.values("calibration"))
+
+
 def managed_calibration(request: HttpRequest, pk: int) -> Calibration:
-    return get_object_or_404(
-        staff_organisation(request).calibrations.select_related("parent", "result"), pk=pk
-    )
+    return get_object_or_404(managed_calibrations(request), pk=pk)
 
 
 def visible_survey(request: HttpRequest, slug: str) -> Survey:

@@ -6,8 +6,9 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
 from intensity.errors import InputError, Message, Problem
-from surveys.calibration.jobs import running, stop
+from surveys.audit.log import Kind, record
 from surveys.collect.scores import close_gate, insert_scores, score_answers, score_rows
+from surveys.jobs import running, stop
 from surveys.models import Adoption, CoefficientVersion, Response, Score, Survey
 from surveys.setup.surveys import check_coefficients
 from surveys.tasks import run_adoption
@@ -84,6 +85,13 @@ def _switch(adoption: Adoption, unfinished: QuerySet[Adoption]) -> None:
     while batch := _next_batch(adoption, 0):
         rows = _scored(adoption, batch)
         insert_scores(adoption.coefficients_id, list(rows), list(rows.values()))
+    event = Message(
+        "Adopted %(name)s in place of %(earlier)s.",
+        name=adoption.coefficients.reference,
+        earlier=survey.coefficients.reference,
+    )
+    record(survey, event, Kind.ADOPTION, username=adoption.started_by.username if adoption.started_by else "")
+    survey.proposals.filter(coefficients=adoption.coefficients).delete()
     survey.coefficients = adoption.coefficients
     survey.save(update_fields=["coefficients"])
     survey.revise()

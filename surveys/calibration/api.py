@@ -1,4 +1,4 @@
-"""Calibrations and adoptions by API."""
+"""Calibrations by API."""
 
 import math
 from typing import Any
@@ -17,26 +17,30 @@ from rest_framework.views import APIView
 from intensity.calibration import Method
 from intensity.calibration._matching import DEFAULT_RADIUS_M, RADIUS_LIMITS_M
 from intensity.formats.validation import validation_to_document
-from surveys.access.visibility import managed_calibration, managed_survey, staff_organisation, staff_user
+from surveys.access.visibility import (
+    is_researcher,
+    managed_calibration,
+    managed_calibrations,
+    managed_surveys,
+    staff_user,
+)
 from surveys.api_support import geojson_response
 from surveys.calibration import comparing, figures
-from surveys.calibration.adopting import adopt
 from surveys.calibration.matching import matching_of
 from surveys.calibration.running import start_calibration
-from surveys.models import Adoption, Calibration, CoefficientVersion, Survey
+from surveys.jobs import JOB_FIELDS, JobSerializer
+from surveys.models import Calibration, CoefficientVersion, Survey
 from surveys.models.calibrations import Job
-from surveys.problems import explain
 from surveys.setup.api import VersionField
 
 _GEOJSON = {(200, "application/geo+json"): OpenApiTypes.OBJECT}
-_JOB_FIELDS = ("id", "status", "progress", "problems", "created_at")
 
 
 class OwnSurveyField(serializers.SlugRelatedField[Survey]):
     queryset = Survey.objects.none()
 
     def get_queryset(self) -> QuerySet[Survey]:
-        return staff_organisation(self.context["request"]).surveys.all()
+        return managed_surveys(self.context["request"])
 
 
 class MatchingSerializer(serializers.Serializer[Any]):
@@ -71,14 +75,7 @@ class NewCalibrationSerializer(MatchingSerializer):
         return super().get_fields() | {"parent": parent}
 
 
-class _JobSerializer(serializers.ModelSerializer[Any]):
-    problems = serializers.SerializerMethodField(help_text="Why it failed.")
-
-    def get_problems(self, job: Job) -> list[str]:
-        return [explain(problem) for problem in job.causes]
-
-
-class CalibrationSummarySerializer(_JobSerializer):
+class CalibrationSummarySerializer(JobSerializer):
     surveys = serializers.SerializerMethodField()
     result = serializers.CharField(source="result.reference", allow_null=True, help_text="The set to adopt.")
     result_id = serializers.IntegerField(allow_null=True, help_text="Its id under coefficient-sets/.")
@@ -86,7 +83,7 @@ class CalibrationSummarySerializer(_JobSerializer):
     class Meta:
         model = Calibration
         fields = [
-            *_JOB_FIELDS,
+            *JOB_FIELDS,
             "surveys",
             "method",
             "radius_m",
@@ -119,35 +116,22 @@ class CalibrationSerializer(CalibrationSummarySerializer):
         return figures.figure_names(job)
 
 
-class NewAdoptionSerializer(serializers.Serializer[Any]):
-    coefficients = VersionField(
-        CoefficientVersion, required=True, help_text="A reference, such as kobe1995@1."
-    )
-
-
-class AdoptionSerializer(_JobSerializer):
-    coefficients = serializers.CharField(source="coefficients.reference")
-    previous = serializers.CharField(source="previous.reference", help_text="Adopt this to go back.")
-
-    class Meta:
-        model = Adoption
-        fields = [*_JOB_FIELDS, "coefficients", "previous", "finished_at"]
-
-
 class Matches(APIView):
     @extend_schema(parameters=[MatchingSerializer], responses=_GEOJSON)
     def get(self, request: Request) -> HttpResponse:
         """Who a calibration would match: stations with their counts, and 250 m cells of responses."""
         given = MatchingSerializer(data=request.query_params, context={"request": request})
         given.is_valid(raise_exception=True)
-        return geojson_response(matching_of(**given.validated_data).as_geojson())
+        return geojson_response(
+            matching_of(**given.validated_data, coarse=is_researcher(request)).as_geojson()
+        )
 
 
 class Calibrations(APIView):
     @extend_schema(responses=CalibrationSummarySerializer(many=True))
     def get(self, request: Request) -> Response:
         """Your organisation's calibrations."""
-        jobs = staff_organisation(request).calibrations.select_related("parent", "result").defer("report")
+        jobs = managed_calibrations(request).defer("report")
         return Response(CalibrationSummarySerializer(jobs, many=True).data)
 
     @extend_schema(request=NewCalibrationSerializer, responses={202: CalibrationSerializer})
@@ -186,29 +170,3 @@ class CalibrationFigure(APIView):
     def get(self, request: Request, pk: int, name: str) -> HttpResponse:
         """One of the figures that the calibration lists."""
         return figures.figure_response(managed_calibration(request, pk), name)
-
-
-class Adoptions(APIView):
-    @extend_schema(responses=AdoptionSerializer(many=True))
-    def get(self, request: Request, slug: str) -> Response:
-        """Each change of the survey's coefficient set, the latest first."""
-        adoptions = managed_survey(request, slug).adoptions.select_related("coefficients", "previous")
-        return Response(AdoptionSerializer(adoptions, many=True).data)
-
-    @extend_schema(request=NewAdoptionSerializer, responses={202: AdoptionSerializer})
-    def post(self, request: Request, slug: str) -> Response:
-        """Rescore the survey with another set. Its results change all at once, when that is done."""
-        survey = managed_survey(request, slug)
-        given = NewAdoptionSerializer(data=request.data, context={"request": request})
-        given.is_valid(raise_exception=True)
-        adoption = adopt(survey=survey, user=staff_user(request), **given.validated_data)
-        return Response(AdoptionSerializer(adoption).data, status=202)
-
-
-class AdoptionDetail(APIView):
-    @extend_schema(responses=AdoptionSerializer)
-    def get(self, request: Request, slug: str, pk: int) -> Response:
-        """The progress of one change."""
-        return Response(
-            AdoptionSerializer(get_object_or_404(managed_survey(request, slug).adoptions, pk=pk)).data
-        )

@@ -1,12 +1,14 @@
 """The forms that start a calibration and adopt a set."""
 
-from typing import Any, cast
+from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from intensity.calibration import Method
 from intensity.calibration._matching import DEFAULT_RADIUS_M, RADIUS_LIMITS_M
+from surveys.forms import offer
 from surveys.models import CoefficientVersion, Organisation, Station, Survey
 from surveys.questionnaires.versions import versions_of
 
@@ -17,10 +19,6 @@ METHODS = {
     Method.ANCHOR.value: _("Table equated to its anchor: needs no station, corrects no bias"),
     Method.CONDITIONS.value: _("Conditions only: keeps the parent's table"),
 }
-
-
-def _offer(field: forms.Field, choices: Any) -> None:
-    cast("forms.ModelChoiceField[Any]", field).queryset = choices
 
 
 class CalibrationForm(forms.Form):
@@ -44,11 +42,13 @@ class CalibrationForm(forms.Form):
         label=_("Correct for the building's structure, floor and age"), required=False, initial=True
     )
 
-    def __init__(self, *arguments: Any, organisation: Organisation, **options: Any) -> None:
+    def __init__(
+        self, *arguments: Any, organisation: Organisation, surveys: QuerySet[Survey], **options: Any
+    ) -> None:
         super().__init__(*arguments, **options)
-        _offer(self.fields["surveys"], organisation.surveys.select_related("earthquake"))
-        _offer(self.fields["left_out"], Station.objects.filter(earthquake__organisation=organisation))
-        _offer(self.fields["parent"], versions_of(CoefficientVersion, organisation))
+        offer(self.fields["surveys"], surveys)
+        offer(self.fields["left_out"], Station.objects.filter(earthquake__organisation=organisation))
+        offer(self.fields["parent"], versions_of(CoefficientVersion, organisation))
 
 
 class AdoptionForm(forms.Form):
@@ -58,4 +58,4 @@ class AdoptionForm(forms.Form):
 
     def __init__(self, *arguments: Any, organisation: Organisation, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        _offer(self.fields["coefficients"], versions_of(CoefficientVersion, organisation))
+        offer(self.fields["coefficients"], versions_of(CoefficientVersion, organisation))

@@ -50,8 +50,10 @@ class Matching:
         yield "]}"
 
 
-def matching_of(surveys: Sequence[Survey], *, radius_m: float, left_out: Collection[int]) -> Matching:
-    samples = [places_of(survey, left_out) for survey in surveys]
+def matching_of(
+    surveys: Sequence[Survey], *, radius_m: float, left_out: Collection[int], coarse: bool
+) -> Matching:
+    samples = [places_of(survey, left_out, coarse=coarse) for survey in surveys]
     matches = {(m.earthquake, m.station.code): m for m in match_stations(samples, radius_m=radius_m)}
     stored = list(stations_of(surveys).order_by("earthquake_id", "code"))
     matched = np.zeros(sum(len(sample.choices) for sample in samples), dtype=bool)

@@ -8,14 +8,14 @@ from django.db import transaction
 
 from intensity.calibration import Method, calibrate
 from intensity.errors import InputError, Message, Problem, located
-from intensity.formats.coefficients import coefficients_to_document
-from intensity.formats.source import Source
 from intensity.formats.validation import validation_to_document
+from surveys.access.accounts import role_of
+from surveys.audit.log import Kind, record
 from surveys.calibration.comparing import compare
-from surveys.calibration.jobs import running
 from surveys.calibration.samples import sample_of, stations_of
-from surveys.models import Calibration, CoefficientVersion, Comparison, Survey
-from surveys.questionnaires.versions import import_version
+from surveys.jobs import running
+from surveys.models import Calibration, CoefficientVersion, Comparison, Role, Survey
+from surveys.questionnaires.versions import store_coefficients
 from surveys.tasks import run_calibration
 
 
@@ -50,11 +50,13 @@ def start_calibration(
         method=method.value,
         radius_m=radius_m,
         with_conditions=with_conditions,
+        coarse_places=role_of(user) == Role.RESEARCHER,
         left_out=sorted(set(left_out)),
     )
     Comparison.objects.bulk_create(
         Comparison(calibration=calibration, survey=s) for s in dict.fromkeys(surveys)
     )
+    record(first, Message("Started calibration %(number)s.", number=calibration.pk), Kind.ADOPTION)
     run_calibration.enqueue(calibration.pk)
     return calibration
 
@@ -71,7 +73,10 @@ def fit(pk: int) -> None:
         return
     with running(unfinished) as progress:
         comparisons = list(calibration.comparisons.all())
-        samples = [sample_of(comparison.survey, calibration.left_out) for comparison in comparisons]
+        samples = [
+            sample_of(comparison.survey, calibration.left_out, coarse=calibration.coarse_places)
+            for comparison in comparisons
+        ]
         first, parent = comparisons[0].survey, calibration.parent.definition
         result = calibrate(
             samples,
@@ -87,12 +92,9 @@ def fit(pk: int) -> None:
             comparison.level, comparison.areas = compare(
                 comparison.survey, sample, parent, result.coefficients
             )
-        file = Source(
-            result.coefficients.id, json.dumps(coefficients_to_document(result.coefficients)).encode()
-        )
         with transaction.atomic():
-            version, _ = import_version(
-                CoefficientVersion, organisation=calibration.organisation, source=file
+            version = store_coefficients(
+                organisation=calibration.organisation, coefficients=result.coefficients
             )
             report = json.dumps(validation_to_document(result.validation), ensure_ascii=False)
             if unfinished.update(status=Calibration.Status.DONE, progress=1, result=version, report=report):

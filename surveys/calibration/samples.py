@@ -9,33 +9,40 @@ from django.db.models import QuerySet
 
 from intensity.calibration import Sample
 from intensity.questionnaire import Status, answer_matrix
+from surveys.access.deidentified import cell_centres
 from surveys.models import Response, Station, Survey
 from surveys.places.gazetteer import gazetteer_of
 
 _BATCH = 5000
-_PLACE = ("district_id", "latitude", "longitude")
+_PLACE = ("district_id", "latitude", "longitude", "mesh_250m")
 
 
-def sample_of(survey: Survey, left_out: Collection[int]) -> Sample:
-    rows = survey.responses.order_by("pk").values_list(*_PLACE, "answers").iterator(_BATCH)
+def sample_of(survey: Survey, left_out: Collection[int], *, coarse: bool) -> Sample:
+    rows = (
+        survey.responses.filter(excluded=False)
+        .order_by("pk")
+        .values_list(*_PLACE, "answers")
+        .iterator(_BATCH)
+    )
     questionnaire = survey.questionnaire.definition
     places: list[Sequence[Any]] = []
     matrices = [answer_matrix(questionnaire, [])]
     while batch := list(islice(rows, _BATCH)):
         places += [row[:-1] for row in batch]
         matrices.append(answer_matrix(questionnaire, [row[-1] for row in batch]))
-    return _sample(survey, places, np.concatenate(matrices), left_out)
+    return _sample(survey, places, np.concatenate(matrices), left_out, coarse)
 
 
-def places_of(survey: Survey, left_out: Collection[int]) -> Sample:
+def places_of(survey: Survey, left_out: Collection[int], *, coarse: bool) -> Sample:
     """The scored responses without their answers, which is enough to match them."""
     scored = Response.objects.filter(
         survey=survey,
+        excluded=False,
         scores__coefficients_id=survey.coefficients_id,
         scores__status__in=[Status.SCORED, Status.BELOW_RANGE],
     )
     places = list(scored.values_list(*_PLACE))
-    return _sample(survey, places, np.zeros((len(places), 0), dtype=np.uint8), left_out)
+    return _sample(survey, places, np.zeros((len(places), 0), dtype=np.uint8), left_out, coarse)
 
 
 def stations_of(surveys: Sequence[Survey]) -> QuerySet[Station]:
@@ -44,10 +51,13 @@ def stations_of(surveys: Sequence[Survey]) -> QuerySet[Station]:
 
 
 def _sample(
-    survey: Survey, places: Sequence[Sequence[Any]], choices: Any, left_out: Collection[int]
+    survey: Survey, places: Sequence[Sequence[Any]], choices: Any, left_out: Collection[int], coarse: bool
 ) -> Sample:
     gazetteer = gazetteer_of(survey)
-    latitude, longitude = np.array([place[1:] for place in places], dtype=float).reshape(-1, 2).T
+    points = (
+        list(cell_centres([place[3] for place in places])) if coarse else [place[1:3] for place in places]
+    )
+    latitude, longitude = np.array(points, dtype=float).reshape(-1, 2).T
     return Sample(
         name=survey.slug,
         choices=choices,

@@ -2,17 +2,26 @@
 
 from typing import Any
 
+from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import get_language
-from django.views.decorators.http import require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from intensity.calibration import PARENT, Method, Validation
 from intensity.errors import InputError
-from surveys.access.visibility import managed_calibration, managed_survey, staff_organisation, staff_user
-from surveys.calibration import figures
+from surveys.access.visibility import (
+    is_researcher,
+    managed_calibration,
+    managed_calibrations,
+    managed_survey,
+    managed_surveys,
+    staff_organisation,
+    staff_user,
+)
+from surveys.calibration import figures, proposing
 from surveys.calibration.adopting import adopt, earlier_set
 from surveys.calibration.comparing import changed_areas
 from surveys.calibration.forms import AdoptionForm, CalibrationForm
@@ -20,6 +29,7 @@ from surveys.calibration.matching import matching_of
 from surveys.calibration.running import start_calibration
 from surveys.calibration.samples import stations_of
 from surveys.collect.pages import map_centre
+from surveys.forms import refusals_on
 from surveys.models import Calibration, Comparison, Survey
 from surveys.places.gazetteer import gazetteer_of
 from surveys.problems import add_to_form
@@ -34,7 +44,12 @@ _ROWS_PER_PAGE = 20
 def new_calibration(request: HttpRequest, slug: str) -> HttpResponse:
     survey = managed_survey(request, slug)
     posted = request.POST if request.method == "POST" else None
-    form = CalibrationForm(posted, organisation=survey.organisation, initial={"surveys": [slug]})
+    form = CalibrationForm(
+        posted,
+        organisation=survey.organisation,
+        surveys=managed_surveys(request),
+        initial={"surveys": [slug]},
+    )
     form.is_valid()
     given = getattr(form, "cleaned_data", {"surveys": [survey]})
     # The survey that the page belongs to leads, so that its set is the default parent.
@@ -52,11 +67,15 @@ def new_calibration(request: HttpRequest, slug: str) -> HttpResponse:
         else:
             return redirect("staff:calibration", calibration.pk)
     radius_m = given.get("radius_m", form.fields["radius_m"].initial)
-    matching = matching_of(surveys, radius_m=radius_m, left_out=left_out) if surveys else None
+    matching = (
+        matching_of(surveys, radius_m=radius_m, left_out=left_out, coarse=is_researcher(request))
+        if surveys
+        else None
+    )
     context = {
         "survey": survey,
         "form": form,
-        "offered": survey.organisation.surveys.filter(questionnaire=survey.questionnaire),
+        "offered": managed_surveys(request).filter(questionnaire=survey.questionnaire),
         "chosen": surveys,
         "matching": matching,
         "shapes": "".join(matching.as_geojson()) if matching else "",
@@ -111,9 +130,30 @@ def coefficients(request: HttpRequest, slug: str) -> HttpResponse:
         "running": next((adoption for adoption in adoptions if adoption.is_running), None),
         "accuracy": accuracy_of(survey),
         "earlier": earlier_set(survey),
-        "calibrations": survey.calibrations.select_related("parent", "result").order_by("-id"),
+        "calibrations": managed_calibrations(request).filter(surveys=survey),
+        "proposals": survey.proposals.select_related("coefficients", "proposed_by"),
     }
     return render(request, "staff/calibration/coefficients.html", context)
+
+
+@login_required
+@require_POST
+def propose(request: HttpRequest, slug: str) -> HttpResponse:
+    survey = managed_survey(request, slug)
+    form = AdoptionForm(request.POST, organisation=survey.organisation)
+    if form.is_valid():
+        with refusals_on(form):
+            proposing.propose(survey=survey, user=staff_user(request), **form.cleaned_data)
+    for errors in form.errors.values():
+        messages.error(request, str(errors[0]))
+    return redirect("staff:survey-coefficients", slug)
+
+
+@login_required
+@require_POST
+def decline(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
+    proposing.decline(proposal=get_object_or_404(managed_survey(request, slug).proposals, pk=pk))
+    return redirect("staff:survey-coefficients", slug)
 
 
 def _findings(job: Calibration, validation: Validation, survey: Survey) -> dict[str, Any]:

@@ -11,16 +11,19 @@ from rest_framework.request import Request
 from rest_framework.response import Response as ApiResponse
 from rest_framework.views import APIView
 
+from intensity.errors import Message
 from intensity.questionnaire import Status
 from intensity.scale import CLASSES
 from surveys.access.clients import client_address
-from surveys.access.visibility import managed_survey, visible_survey
+from surveys.access.visibility import is_researcher, managed_survey, visible_survey
 from surveys.api_support import Pages, StrictJsonParser
+from surveys.audit.log import Kind, record
 from surveys.collect.rate_limit import TooManySubmissions
 from surveys.collect.submitting import IdTaken, SurveyNotOpen, submit_response
 from surveys.models import Response, Score, Survey
 from surveys.places.districts import settle_place, unplaced_responses
-from surveys.results.areas import scores_of
+from surveys.reports.snapshot import snapshot_of
+from surveys.results.areas import stored_scores_of
 
 
 class CoordinateField(serializers.FloatField):
@@ -59,6 +62,9 @@ class SubmissionSerializer(PlaceSerializer):
         allow_blank=True,
         allow_null=True,
         help_text="A town name, if there is no district or point.",
+    )
+    batch = serializers.CharField(
+        required=False, allow_blank=True, help_text="A batch's code. An unknown one is ignored."
     )
     answers = serializers.DictField(help_text='Choice numbers or text by question id: {"16": 4}.')
 
@@ -103,6 +109,11 @@ class StoredResponseSerializer(ScoreSerializer):
     address = serializers.CharField(source="response.address")
     channel = serializers.CharField(source="response.channel")
     submitted_at = serializers.DateTimeField(source="response.submitted_at")
+    batch = serializers.CharField(source="response.batch.code", allow_null=True)
+    excluded = serializers.BooleanField(source="response.excluded")
+    original_choices = serializers.DictField(
+        source="response.original_choices", allow_null=True, help_text="If corrected."
+    )
 
 
 class Conflict(exceptions.APIException):
@@ -111,7 +122,12 @@ class Conflict(exceptions.APIException):
 
 def _scores(survey: Survey) -> QuerySet[Score]:
     heavy = ("response__district__boundary", "response__district__outline")
-    return scores_of(survey).select_related("response__district").defer(*heavy).order_by("response_id")
+    return (
+        stored_scores_of(survey)
+        .select_related("response__district", "response__batch")
+        .defer(*heavy)
+        .order_by("response_id")
+    )
 
 
 class Responses(APIView):
@@ -124,8 +140,18 @@ class Responses(APIView):
         responses=StoredResponseSerializer(many=True),
     )
     def get(self, request: Request, slug: str) -> ApiResponse:
-        """The stored responses with their scores."""
+        """The stored responses with their scores.
+
+        A researcher gets the rows of their de-identified export.
+        """
         survey = managed_survey(request, slug)
+        record(survey, Message("Read responses by API."), Kind.EXPORT)
+        if is_researcher(request):
+            header, rows = snapshot_of(survey).response_table()
+            pages = Pages()
+            return pages.get_paginated_response(
+                [dict(zip(header, row, strict=True)) for row in pages.paginate_queryset(rows, request) or ()]
+            )
         scores = _scores(survey)
         if request.query_params.get("unplaced") in ("true", "1"):
             scores = scores.filter(response__in=unplaced_responses(survey))

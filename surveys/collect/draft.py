@@ -28,6 +28,7 @@ class Draft:
     questionnaire: Questionnaire
     id: UUID = field(default_factory=uuid4)
     step: int = 0
+    batch: str = ""
     values: dict[str, str] = field(default_factory=dict)
 
     @classmethod
@@ -38,6 +39,7 @@ class Draft:
             *(q.column for q in questionnaire.questions if q.kind is not Kind.PLACE),
         ]
         draft = cls(questionnaire, values={n: text for n in names if (text := fields.get(n, "").strip())})
+        draft.batch = fields.get("batch", "")[:_LONGEST_SHORT_TEXT]
         with suppress(ValueError):
             draft.id = UUID(fields.get("id", ""))
         with suppress(ValueError):
@@ -60,7 +62,7 @@ class Draft:
 
     def keep_in(self, response: HttpResponse, path: str) -> bool:
         """For a browser without JavaScript. False if a long text had to stay out of the cookie."""
-        fields = {"id": str(self.id), "step": str(self.step), **self.values}
+        fields = {"id": str(self.id), "step": str(self.step), "batch": self.batch, **self.values}
         for kept in (
             fields,
             {name: text for name, text in fields.items() if len(text) <= _LONGEST_SHORT_TEXT},

@@ -13,7 +13,7 @@ from intensity.questionnaire import Answers, Scores
 from intensity.spatial import mesh_codes
 from surveys.collect.bulk import insert
 from surveys.collect.scores import insert_scores, pass_gate, score_answers, score_rows
-from surveys.models import CoefficientVersion, Response, ResponseImport, Survey
+from surveys.models import Batch, CoefficientVersion, Response, ResponseImport, Survey
 from surveys.places.districts import place
 from surveys.places.gazetteer import gazetteer_of
 
@@ -62,15 +62,17 @@ def store(
     *,
     channel: Response.Channel,
     source_import: ResponseImport | None = None,
+    batch: Batch | None = None,
+    sender: str = "",
 ) -> None:
     """Insert responses and their scores, inside the caller's transaction."""
     current_set = pass_gate(survey)
     adapt_time = connection.ops.adapt_datetimefield_value
     now = adapt_time(timezone.now())
-    common = (survey.pk, channel.value, source_import and source_import.pk)
+    common = (survey.pk, channel.value, source_import and source_import.pk, batch and batch.pk, sender)
     insert(
         Response,
-        "survey_id channel source_import_id reference submitted_at answers given_district "
+        "survey_id channel source_import_id batch_id sender reference submitted_at answers given_district "
         "latitude longitude address district_id placed_by mesh_250m",
         [
             (

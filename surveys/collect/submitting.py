@@ -6,6 +6,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db import IntegrityError, transaction
+from django.utils.crypto import salted_hmac
 
 from intensity._text import clean_text
 from intensity.errors import InputError, Message, Problem, located
@@ -16,7 +17,7 @@ from surveys.collect.rate_limit import count_submission
 from surveys.collect.storing import Entry, derive, store
 from surveys.models import Response, Score, Survey
 from surveys.places.gazetteer import gazetteer_of
-from surveys.results.areas import scores_of
+from surveys.results.areas import stored_scores_of
 
 
 class SurveyNotOpen(Exception):
@@ -42,6 +43,7 @@ def submit_response(
     latitude: float | None = None,
     longitude: float | None = None,
     address: str = "",
+    batch: str = "",
     channel: Response.Channel,
     client: str,
 ) -> Receipt:
@@ -54,9 +56,14 @@ def submit_response(
         raise SurveyNotOpen
     entry = _checked(survey, reference, answers, district, latitude, longitude, address)
     derived = derive(survey, [entry])
+    # A mistyped code must not cost the response.
+    handed_out_in = (
+        survey.batches.filter(code=batch.lower()).first() if batch.isascii() and batch.isalnum() else None
+    )
+    sender = salted_hmac("sender", f"{survey.pk}:{client}", algorithm="sha256").hexdigest()[:16]
     try:
         with transaction.atomic():
-            store(survey, [entry], derived, channel=channel)
+            store(survey, [entry], derived, channel=channel, batch=handed_out_in, sender=sender)
             count_submission(client)
         created = True
     except IntegrityError:
@@ -65,9 +72,14 @@ def submit_response(
         raise IntegrityError("The response was refused by a constraint other than its id.")
     stored = score.response
     given = Entry(
-        reference, stored.answers, stored.given_district, stored.latitude, stored.longitude, stored.address
+        reference,
+        stored.given_answers,
+        stored.given_district,
+        stored.latitude,
+        stored.longitude,
+        stored.address,
     )
-    if given != entry:
+    if given != entry and not stored.minimised:
         raise IdTaken
     return Receipt(score, created)
 
@@ -76,7 +88,7 @@ def stored_score(survey: Survey, reference: str) -> Score | None:
     """Under the survey's set. The survey is read again if it has adopted another since it was read."""
     for _ in range(2):
         if (
-            score := scores_of(survey)
+            score := stored_scores_of(survey)
             .filter(response__reference=reference)
             .select_related("response")
             .first()
@@ -104,7 +116,7 @@ def _checked(
         except InputError as error:
             problems.extend(error.problems)
 
-    checked = attempt("answers", lambda: _checked_answers(survey, answers))
+    checked = attempt("answers", lambda: checked_answers(survey, answers))
     code = attempt("district", lambda: _checked_district(survey, district))
     attempt("latitude", lambda: check_point(latitude, longitude))
     address = attempt("address", lambda: check_address(address))
@@ -115,7 +127,7 @@ def _checked(
     return Entry(reference, checked, code, latitude, longitude, address)
 
 
-def _checked_answers(survey: Survey, answers: Mapping[str, object]) -> Answers:
+def checked_answers(survey: Survey, answers: Mapping[str, object]) -> Answers:
     try:
         checked = check_answers(survey.questionnaire.definition, answers)
     except InputError as error:

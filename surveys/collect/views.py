@@ -36,14 +36,14 @@ def form(request: HttpRequest, slug: str) -> HttpResponse:
     survey = visible_survey(request, slug)
     questionnaire = survey.questionnaire.definition
     if request.method != "POST":
-        if survey.status == Survey.Status.CLOSED:
+        if survey.status != Survey.Status.DRAFT and not survey.is_open:
             return render(request, "public/closed.html", {"survey": survey})
         return _open(request, survey)
 
     draft = Draft.from_fields(questionnaire, request.POST.dict())
     action = request.POST.get("action", "send")
     if action == "restart":
-        response = HttpResponseRedirect(request.path, status=303)
+        response = HttpResponseRedirect(request.get_full_path(), status=303)
         Draft.forget(response, request.path)
         return response
     if action == "finish" and stored_score(survey, str(draft.id)):
@@ -61,6 +61,7 @@ def _open(request: HttpRequest, survey: Survey) -> HttpResponse:
     draft = Draft.from_cookie(survey.questionnaire.definition, request)
     if draft.step and stored_score(survey, str(draft.id)):
         draft = Draft(draft.questionnaire)
+    draft.batch = request.GET.get("b", "")[:20] or draft.batch
     step = request.GET.get("step", "")
     if step.isdecimal() and len(step) < 4 and (draft.step or draft.values):
         draft.step = int(step)
@@ -100,6 +101,7 @@ def _send(request: HttpRequest, survey: Survey, draft: Draft) -> HttpResponse:
             latitude=draft.coordinate("latitude"),
             longitude=draft.coordinate("longitude"),
             address=draft.address,
+            batch=draft.batch,
             channel=Response.Channel.FORM,
             client=client_address(request),
         )

@@ -1,8 +1,12 @@
-from surveys.models.calibrations import Adoption, Calibration, Comparison
+from surveys.models.access import AuditEntry, Invitation, ResearchGrant
+from surveys.models.batches import Batch
+from surveys.models.calibrations import Adoption, Calibration, Comparison, Proposal
+from surveys.models.decisions import Decision, Erasure
 from surveys.models.districts import District
 from surveys.models.imports import ResponseImport
-from surveys.models.organisations import ApiToken, Membership, Organisation
+from surveys.models.organisations import ApiToken, Membership, Organisation, Role
 from surveys.models.questionnaires import CoefficientVersion, QuestionnaireVersion
+from surveys.models.reports import Report, ReportFile
 from surveys.models.responses import Response, Score, SubmissionWindow
 from surveys.models.stations import Station
 from surveys.models.surveys import Earthquake, Survey
@@ -10,16 +14,26 @@ from surveys.models.surveys import Earthquake, Survey
 __all__ = [
     "Adoption",
     "ApiToken",
+    "AuditEntry",
+    "Batch",
     "Calibration",
     "CoefficientVersion",
     "Comparison",
+    "Decision",
     "District",
     "Earthquake",
+    "Erasure",
+    "Invitation",
     "Membership",
     "Organisation",
+    "Proposal",
     "QuestionnaireVersion",
+    "Report",
+    "ReportFile",
+    "ResearchGrant",
     "Response",
     "ResponseImport",
+    "Role",
     "Score",
     "Station",
     "SubmissionWindow",

@@ -55,6 +55,9 @@ class Calibration(Job):
     method = models.CharField(max_length=12)
     radius_m = models.FloatField()
     with_conditions = models.BooleanField()
+    # A researcher's calibration sees each point as its 250 m cell's centre: counts by radius would betray
+    # more.
+    coarse_places = models.BooleanField(default=False)
     # Stations' numbers. Those that were used are in the result's provenance, whatever becomes of the rows.
     left_out = models.JSONField(default=list)
     result = models.ForeignKey(CoefficientVersion, models.PROTECT, null=True, related_name="+")
@@ -108,6 +111,22 @@ class Adoption(Job):
                 name="one_adoption_at_a_time",
             )
         ]
+
+    def __str__(self) -> str:
+        return self.coefficients.reference
+
+
+class Proposal(models.Model):
+    """A researcher's advice to adopt a set. It stands until an administrator adopts or declines it."""
+
+    survey = models.ForeignKey(Survey, models.CASCADE, related_name="proposals")
+    coefficients = models.ForeignKey(CoefficientVersion, models.PROTECT, related_name="+")
+    proposed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [models.UniqueConstraint(fields=["survey", "coefficients"], name="proposed_once")]
 
     def __str__(self) -> str:
         return self.coefficients.reference

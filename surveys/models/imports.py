@@ -4,6 +4,7 @@ from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from surveys.models.batches import Batch
 from surveys.models.surveys import Survey
 
 
@@ -18,6 +19,7 @@ class ResponseImport(models.Model):
 
     survey = models.ForeignKey(Survey, models.CASCADE, related_name="imports")
     uploaded_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    batch = models.ForeignKey(Batch, models.SET_NULL, null=True, related_name="+")
     file_name = models.CharField(max_length=255)
     # In the database, so that any worker can read it. Emptied when the import ends.
     content = models.BinaryField()

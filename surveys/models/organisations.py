@@ -2,18 +2,36 @@
 
 from django.conf import settings
 from django.db import models
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
 
 
 class Organisation(models.Model):
     name = models.CharField(max_length=100, unique=True)
+    public_address = models.CharField(max_length=200, blank=True)
 
     def __str__(self) -> str:
         return self.name
+
+    def address_of(self, request: HttpRequest, path: str) -> str:
+        """As other people reach it, which may not be how this request did."""
+        return (
+            self.public_address.rstrip("/") + path
+            if self.public_address
+            else request.build_absolute_uri(path)
+        )
+
+
+class Role(models.TextChoices):
+    ADMINISTRATOR = "administrator", _("Administrator")
+    CLERK = "clerk", _("Clerk")
+    RESEARCHER = "researcher", _("Researcher")
 
 
 class Membership(models.Model):
     user = models.OneToOneField(settings.AUTH_USER_MODEL, models.CASCADE, related_name="membership")
     organisation = models.ForeignKey(Organisation, models.CASCADE, related_name="memberships")
+    role = models.CharField(max_length=15, choices=Role, default=Role.ADMINISTRATOR)
 
     def __str__(self) -> str:
         return f"{self.user} in {self.organisation}"

@@ -1,10 +1,13 @@
 """Responses as they were given, and the scores derived from them."""
 
+from typing import Any
+
 from django.db import models
 from django.db.models import Q
 
 from intensity.questionnaire import Status
 from intensity.scale import classify
+from surveys.models.batches import Batch
 from surveys.models.districts import District
 from surveys.models.imports import ResponseImport
 from surveys.models.questionnaires import CoefficientVersion
@@ -41,6 +44,16 @@ class Response(models.Model):
     placed_by = models.CharField(max_length=10, choices=PlacedBy, blank=True)
     mesh_250m = models.BigIntegerField(null=True)
 
+    batch = models.ForeignKey(Batch, models.SET_NULL, null=True, related_name="responses")
+    # A keyed digest of the sender's network address, which tells only that two responses share one.
+    sender = models.CharField(max_length=16, blank=True, db_default="")
+    excluded = models.BooleanField(default=False, db_default=False)
+    reviewed = models.BooleanField(default=False, db_default=False)
+    # The choices as they were given, once staff have corrected `answers`.
+    original_choices = models.JSONField(null=True)
+    # Its remarks, address and sender are gone, and its point is its 250 m cell's centre.
+    minimised = models.BooleanField(default=False, db_default=False)
+
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["survey", "reference"], name="response_stored_once"),
@@ -53,6 +66,17 @@ class Response(models.Model):
 
     def __str__(self) -> str:
         return self.reference
+
+    @property
+    def given_answers(self) -> dict[str, Any]:
+        return as_given(self.answers, self.original_choices)
+
+
+def as_given(answers: dict[str, Any], original_choices: dict[str, Any] | None) -> dict[str, Any]:
+    """Corrections touch only choices, so the texts are still the ones given."""
+    if original_choices is None:
+        return answers
+    return original_choices | {question: text for question, text in answers.items() if isinstance(text, str)}
 
 
 class Score(models.Model):

@@ -25,6 +25,9 @@ def _between(
     return [MinValueValidator(lowest), MaxValueValidator(highest)]
 
 
+_IN_RANGE = _between(datetime(1600, 1, 1, tzinfo=UTC), datetime(2200, 1, 1, tzinfo=UTC))
+
+
 def _localised(japanese: str, english: str) -> str:
     return Wording(japanese, english).in_language(get_language())
 
@@ -35,7 +38,7 @@ class Earthquake(models.Model):
     name_en = models.CharField(_("Name in English"), max_length=200, blank=True)
     occurred_at = models.DateTimeField(
         _("Date and time (JST)"),
-        validators=_between(datetime(1600, 1, 1, tzinfo=UTC), datetime(2200, 1, 1, tzinfo=UTC)),
+        validators=_IN_RANGE,
     )
     latitude = models.FloatField(
         _("Latitude of the epicentre"), null=True, blank=True, validators=_between(-90, 90)
@@ -134,6 +137,31 @@ class Survey(models.Model):
         help_text=_("Where the form's map opens when the survey has no district boundaries."),
     )
     centre_longitude = models.FloatField(_("Longitude of the map's centre"), null=True, blank=True)
+    opens_at = models.DateTimeField(
+        _("Takes responses from (JST)"),
+        null=True,
+        blank=True,
+        validators=_IN_RANGE,
+        help_text=_("Leave it empty to start as soon as you open the survey."),
+    )
+    closes_at = models.DateTimeField(
+        _("Takes responses until (JST)"),
+        null=True,
+        blank=True,
+        validators=_IN_RANGE,
+        help_text=_("Leave it empty to close by hand. Paper sheets can still be imported afterwards."),
+    )
+    retention_days = models.PositiveSmallIntegerField(
+        _("Days to keep remarks, addresses and exact places"),
+        null=True,
+        blank=True,
+        validators=_between(7, 3650),
+        help_text=_(
+            "Counted from each response. They are then dropped for good, and its answers, "
+            "district and 250 m cell "
+            "stay. Leave it empty to keep them."
+        ),
+    )
     # Each changes with what it names, which tells every process that its cached copy is stale.
     districts_revision = models.UUIDField(default=uuid.uuid4)
     results_revision = models.UUIDField(default=uuid.uuid4)
@@ -154,7 +182,24 @@ class Survey(models.Model):
 
     @property
     def is_open(self) -> bool:
-        return self.status == self.Status.OPEN
+        return self.status == self.Status.OPEN and not self.opens_later and not self.has_ended
+
+    @property
+    def opens_later(self) -> bool:
+        return (
+            self.status == self.Status.OPEN and self.opens_at is not None and timezone.now() < self.opens_at
+        )
+
+    @property
+    def has_ended(self) -> bool:
+        return self.closes_at is not None and self.closes_at <= timezone.now()
+
+    @property
+    def state(self) -> str:
+        """The status as it stands now, in words."""
+        if self.status != self.Status.OPEN or self.is_open:
+            return self.get_status_display()
+        return str(_("Opens later") if self.opens_later else self.Status.CLOSED.label)
 
     @property
     def shown_notice(self) -> str:

@@ -14,7 +14,8 @@ from intensity.formats.source import Source
 from intensity.spatial import District as DistrictValue
 from intensity.spatial import DistrictIndex, check_point, mesh_codes
 from intensity.spatial._addresses import search_key
-from surveys.models import District, Response, Survey
+from surveys.audit.log import acting_username, record
+from surveys.models import Decision, District, Response, Survey
 from surveys.places.gazetteer import Gazetteer, gazetteer_of
 
 _BATCH = 500
@@ -66,6 +67,7 @@ def store_districts(
         )
         survey.revise(districts=True)
         moved, unplaced = _place_again(survey)
+        record(survey, Message("Imported districts: %(count)s.", count=len(rows)))
     notes = list(notes)
     if unplaced:
         notes.append(
@@ -112,6 +114,7 @@ def remove_unused_districts(*, survey: Survey) -> int:
     survey.locked()
     removed, _ = survey.districts.filter(responses__isnull=True).delete()
     survey.revise(districts=True)
+    record(survey, Message("Removed unused districts: %(count)s.", count=removed))
     return removed
 
 
@@ -137,7 +140,8 @@ def place(
 
 def _place_again(survey: Survey) -> tuple[int, int]:
     """How many responses found a new district, and how many lost theirs."""
-    settled = Q(placed_by=Response.PlacedBy.STAFF, district__isnull=False)
+    # A minimised response has lost what placed it.
+    settled = (Q(placed_by=Response.PlacedBy.STAFF) | Q(minimised=True)) & Q(district__isnull=False)
     rows = list(
         survey.responses.exclude(settled).values_list(
             "pk", "district_id", "placed_by", "given_district", "latitude", "longitude", "address"
@@ -164,7 +168,7 @@ def _place_again(survey: Survey) -> tuple[int, int]:
 def unplaced_responses(survey: Survey) -> QuerySet[Response]:
     """Those in no district; in a survey without districts, those with no point."""
     missing = "district__isnull" if gazetteer_of(survey) else "latitude__isnull"
-    return survey.responses.filter(**{missing: True}).order_by("pk")
+    return survey.responses.filter(excluded=False, **{missing: True}).order_by("pk")
 
 
 @transaction.atomic
@@ -190,8 +194,12 @@ def settle_place(
         raise InputError(
             Problem(Message('"%(value)s" does not name one district.', value=district), field="district")
         )
+    earlier = gazetteer.codes.get(response.district_id or 0, "")
     if found:
         response.district_id = gazetteer.ids[found.code]
     response.placed_by = Response.PlacedBy.STAFF
     response.save(update_fields=["latitude", "longitude", "mesh_250m", "district", "placed_by"])
     survey.revise()
+    change = {"district": [earlier, found.code if found else earlier]}
+    response.decisions.create(action=Decision.Action.PLACE, changes=change, username=acting_username())
+    record(survey, Message("Settled the place of response %(number)s.", number=response.pk))

@@ -4,12 +4,14 @@ import json
 from typing import TypeVar
 
 from django.conf import settings
-from django.db.models import QuerySet
+from django.db.models import Max, QuerySet
 
 from intensity.errors import InputError, Message, Problem
 from intensity.formats.coefficients import coefficients_to_document, read_coefficients
 from intensity.formats.questionnaire import questionnaire_to_document, read_questionnaire
 from intensity.formats.source import Source
+from intensity.questionnaire import CoefficientSet, Questionnaire
+from surveys.audit.log import record
 from surveys.models import CoefficientVersion, Organisation, QuestionnaireVersion
 
 V = TypeVar("V", QuestionnaireVersion, CoefficientVersion)
@@ -19,7 +21,29 @@ def import_version(model: type[V], *, organisation: Organisation, source: Source
     """The stored version, and whether it is new."""
     # The bundled files go in first, so that an edited copy cannot take their names.
     bundled(model, organisation)
-    return _store(model, organisation, source)
+    version, created = _store(model, organisation, source)
+    if created:
+        record(organisation, Message("Stored %(name)s.", name=version.reference))
+    return version, created
+
+
+def store_questionnaire(*, organisation: Organisation, questionnaire: Questionnaire) -> QuestionnaireVersion:
+    file = Source(questionnaire.id, json.dumps(questionnaire_to_document(questionnaire)).encode())
+    return import_version(QuestionnaireVersion, organisation=organisation, source=file)[0]
+
+
+def store_coefficients(*, organisation: Organisation, coefficients: CoefficientSet) -> CoefficientVersion:
+    file = Source(coefficients.id, json.dumps(coefficients_to_document(coefficients)).encode())
+    return import_version(CoefficientVersion, organisation=organisation, source=file)[0]
+
+
+def next_name(base: QuestionnaireVersion) -> tuple[str, int]:
+    """The id and version for an edited copy. The bundled id is left free for later releases."""
+    key = (
+        f"{base.key}-local" if base.key == bundled(QuestionnaireVersion, base.organisation).key else base.key
+    )
+    same = QuestionnaireVersion.objects.filter(organisation=base.organisation, key=key)
+    return key, same.aggregate(last=Max("version", default=0))["last"] + 1
 
 
 def bundled(model: type[V], organisation: Organisation) -> V:

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy
 
 from intensity.errors import InputError
 from intensity.formats.source import Source
-from surveys.access.visibility import staff_organisation
+from surveys.access.visibility import is_researcher, staff_organisation
 from surveys.models import CoefficientVersion, QuestionnaireVersion
 from surveys.models.questionnaires import Version
 from surveys.problems import add_to_form
@@ -31,7 +31,9 @@ def versions(request: HttpRequest) -> HttpResponse:
     organisation = staff_organisation(request)
     context = {}
     for kind, model in _MODELS.items():
-        chosen = request.POST.get("kind") == kind
+        chosen = request.POST.get("kind") == kind and (
+            model is CoefficientVersion or not is_researcher(request)
+        )
         form = UploadForm(request.POST, request.FILES, prefix=kind) if chosen else UploadForm(prefix=kind)
         if form.is_valid():
             try:

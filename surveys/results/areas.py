@@ -23,6 +23,7 @@ from surveys.places.gazetteer import gazetteer_of
 from surveys.results.accuracy import accuracy_of
 
 COLUMNS = (*results_format.AREA_COLUMNS, "name")
+NOT_OFFICIAL = "Questionnaire estimates, not JMA's official intensity."
 
 # Readers share one computation for this long. With the map's polling it must stay well under 10 s.
 FRESH_FOR_S = 2
@@ -113,7 +114,7 @@ def as_geojson(survey: Survey, results: Published, *, with_geometry: bool = True
     members = {
         "survey": survey.slug,
         "by": results.level.value,
-        "note": "Questionnaire estimates, not JMA's official intensity.",
+        "note": NOT_OFFICIAL,
         "response_count": results.response_count,
         "min_responses": survey.min_responses,
         **provenance(survey),
@@ -129,6 +130,11 @@ def as_geojson(survey: Survey, results: Published, *, with_geometry: bool = True
 
 
 def scores_of(survey: Survey) -> QuerySet[Score]:
+    """Those that count."""
+    return stored_scores_of(survey).filter(response__excluded=False)
+
+
+def stored_scores_of(survey: Survey) -> QuerySet[Score]:
     return Score.objects.filter(coefficients_id=survey.coefficients_id, response__survey=survey)
 
 

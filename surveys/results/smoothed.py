@@ -25,7 +25,8 @@ _KEPT_FOR_S = 3600
 _computing = threading.Lock()
 
 
-def smoothed(survey: Survey, level: Level) -> Published:
+def smoothed(survey: Survey, level: Level, *, at_once: bool = False) -> Published:
+    """`at_once` waits for the newest responses to be taken in."""
     raw = published(survey, level)
     hypocentre = survey.earthquake.hypocentre if survey.earthquake else None
     origin = hypocentre and f"{hypocentre.latitude},{hypocentre.longitude},{hypocentre.depth_km}"
@@ -34,11 +35,11 @@ def smoothed(survey: Survey, level: Level) -> Published:
     def cached() -> tuple[Published | None, bool]:
         results, made_at = cache.get(key, (None, 0))
         unchanged = results and results.response_count == raw.response_count
-        return results, bool(unchanged or (results and time.time() - made_at < FRESH_FOR_S))
+        return results, bool(unchanged or (results and not at_once and time.time() - made_at < FRESH_FOR_S))
 
     results, fresh = cached()
     # A reader with something to show does not queue behind the one who is computing.
-    if not fresh and _computing.acquire(blocking=results is None):
+    if not fresh and _computing.acquire(blocking=results is None or at_once):
         try:
             results, fresh = cached()
             if not fresh:

@@ -14,11 +14,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from surveys.access.visibility import managed_survey, staff_organisation, visible_survey
+from surveys.access.visibility import managed_survey, managed_surveys, staff_organisation, visible_survey
 from surveys.models import CoefficientVersion, Earthquake, QuestionnaireVersion, Survey
 from surveys.questionnaires.versions import versions_of
 from surveys.setup.forms import EARTHQUAKE_FIELDS
-from surveys.setup.surveys import SETTINGS, change_survey, create_survey
+from surveys.setup.preparing import copy_survey
+from surveys.setup.surveys import SETTINGS, change_survey, create_survey, save_earthquake
 
 
 class TimeField(serializers.DateTimeField):
@@ -81,6 +82,7 @@ class SurveySettingsSerializer(serializers.ModelSerializer[Survey]):
     earthquake = OwnEarthquakeField(required=False, allow_null=True)
     questionnaire = VersionField(QuestionnaireVersion)
     coefficients = VersionField(CoefficientVersion)
+    serializer_field_mapping = EarthquakeSerializer.serializer_field_mapping
 
     class Meta:
         model = Survey
@@ -115,23 +117,32 @@ class _OwnEarthquakes(generics.GenericAPIView[Earthquake]):
     def get_queryset(self) -> QuerySet[Earthquake]:
         return staff_organisation(self.request).earthquakes.all()
 
+    def _save(self, serializer: serializers.BaseSerializer[Earthquake]) -> None:
+        earthquake = serializer.instance or Earthquake(organisation=staff_organisation(self.request))
+        for name, value in serializer.validated_data.items():
+            setattr(earthquake, name, value)
+        serializer.instance = save_earthquake(earthquake)
+
 
 class Earthquakes(_OwnEarthquakes, generics.ListCreateAPIView[Earthquake]):
     """Your organisation's earthquakes."""
 
     def perform_create(self, serializer: serializers.BaseSerializer[Earthquake]) -> None:
-        serializer.save(organisation=staff_organisation(self.request))
+        self._save(serializer)
 
 
 class EarthquakeDetail(_OwnEarthquakes, generics.RetrieveUpdateAPIView[Earthquake]):
     """One earthquake."""
+
+    def perform_update(self, serializer: serializers.BaseSerializer[Earthquake]) -> None:
+        self._save(serializer)
 
 
 class Surveys(APIView):
     @extend_schema(responses=SurveySummarySerializer(many=True))
     def get(self, request: Request) -> Response:
         """Your organisation's surveys."""
-        return Response(SurveySummarySerializer(staff_organisation(request).surveys.all(), many=True).data)
+        return Response(SurveySummarySerializer(managed_surveys(request), many=True).data)
 
     @extend_schema(request=SurveySettingsSerializer, responses={201: SurveySerializer})
     def post(self, request: Request) -> Response:
@@ -157,3 +168,21 @@ class SurveyDetail(APIView):
         given = SurveySettingsSerializer(survey, request.data, partial=True, context={"request": request})
         given.is_valid(raise_exception=True)
         return Response(SurveySerializer(change_survey(survey=survey, settings=given.validated_data)).data)
+
+
+class CopySerializer(serializers.ModelSerializer[Survey]):
+    class Meta:
+        model = Survey
+        fields = ["slug", "title", "title_en", "simulated"]
+
+
+class SurveyCopy(APIView):
+    @extend_schema(request=CopySerializer, responses={201: SurveySerializer})
+    def post(self, request: Request, slug: str) -> Response:
+        """A draft with this survey's settings, districts and batches, but no earthquake or dates."""
+        survey = managed_survey(request, slug)
+        given = CopySerializer(data=request.data)
+        given.is_valid(raise_exception=True)
+        return Response(
+            SurveySerializer(copy_survey(survey=survey, settings=given.validated_data)).data, status=201
+        )

@@ -1,10 +1,12 @@
 """The staff's forms for an earthquake and a survey."""
 
+from collections.abc import Collection
 from typing import Any, cast
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from surveys.forms import local_time_input
 from surveys.models import CoefficientVersion, Earthquake, Organisation, QuestionnaireVersion, Survey
 from surveys.questionnaires.versions import versions_of
 from surveys.setup.surveys import FIXED_ONCE_IN_USE, SETTINGS, in_use
@@ -16,7 +18,13 @@ class EarthquakeForm(forms.ModelForm):  # type: ignore[type-arg]
     class Meta:
         model = Earthquake
         fields = EARTHQUAKE_FIELDS
-        widgets = {"occurred_at": forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M")}
+        widgets = {"occurred_at": local_time_input()}
+
+
+class StartForm(forms.ModelForm):  # type: ignore[type-arg]
+    class Meta:
+        model = Survey
+        fields = ("title", "title_en", "slug", "simulated")
 
 
 class SurveyForm(forms.ModelForm):  # type: ignore[type-arg]
@@ -25,9 +33,16 @@ class SurveyForm(forms.ModelForm):  # type: ignore[type-arg]
     class Meta:
         model = Survey
         fields = SETTINGS
-        widgets = {"notice": forms.Textarea({"rows": 3}), "notice_en": forms.Textarea({"rows": 3})}
+        widgets = {
+            "notice": forms.Textarea({"rows": 3}),
+            "notice_en": forms.Textarea({"rows": 3}),
+            "opens_at": local_time_input(),
+            "closes_at": local_time_input(),
+        }
 
-    def __init__(self, *arguments: Any, organisation: Organisation, **options: Any) -> None:
+    def __init__(
+        self, *arguments: Any, organisation: Organisation, only: Collection[str] = SETTINGS, **options: Any
+    ) -> None:
         super().__init__(*arguments, **options)
         choices = {
             "earthquake": organisation.earthquakes.all(),
@@ -42,6 +57,7 @@ class SurveyForm(forms.ModelForm):  # type: ignore[type-arg]
             for name in FIXED_ONCE_IN_USE:
                 self.fields[name].disabled = True
             self.fields["coefficients"].help_text = _("Change it under Calibration.")
+        self.fields = {name: field for name, field in self.fields.items() if name in only}
 
     def everyday_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in self._EVERYDAY]

@@ -8,11 +8,13 @@ from django.db import transaction
 from intensity.errors import InputError, Message, Problem, located
 from intensity.questionnaire import CoefficientSet
 from intensity.spatial import check_point
-from surveys.models import CoefficientVersion, Organisation, QuestionnaireVersion, Survey
+from surveys.audit.log import record
+from surveys.models import CoefficientVersion, Earthquake, Organisation, QuestionnaireVersion, Survey
 from surveys.questionnaires.versions import bundled
 
 SETTINGS = (
     *("title", "title_en", "slug", "earthquake", "notice", "notice_en", "results_public", "simulated"),
+    *("opens_at", "closes_at", "retention_days"),
     *("questionnaire", "coefficients", "min_items", "min_responses", "centre_latitude", "centre_longitude"),
 )
 # Stored scores were made with these, and printed links carry the slug. Adoption changes the set.
@@ -32,6 +34,7 @@ def create_survey(*, organisation: Organisation, settings: Mapping[str, Any]) ->
     survey = Survey(organisation=organisation, **{**defaults, **settings})
     _check(survey)
     survey.save()
+    record(survey, Message("Made the survey."))
     return survey
 
 
@@ -55,6 +58,16 @@ def change_survey(*, survey: Survey, settings: Mapping[str, Any]) -> Survey:
     _check(survey)
     survey.save()
     survey.revise()
+    if (status := changed.pop("status", None)) is not None:
+        record(
+            survey,
+            Message("Opened the survey.") if status == Survey.Status.OPEN else Message("Closed the survey."),
+        )
+    if changed:
+        described = (
+            name if name.startswith("notice") else f"{name} = {value}" for name, value in changed.items()
+        )
+        record(survey, Message("Changed settings: %(settings)s.", settings="; ".join(described)))
     return survey
 
 
@@ -75,7 +88,16 @@ def check_coefficients(survey: Survey, coefficients: CoefficientSet) -> None:
 
 def _check(survey: Survey) -> None:
     check_coefficients(survey, survey.coefficients.definition)
+    if survey.opens_at and survey.closes_at and survey.closes_at <= survey.opens_at:
+        raise InputError(Problem(Message("The end must come after the start."), field="closes_at"))
     try:
         check_point(survey.centre_latitude, survey.centre_longitude)
     except InputError as error:
         raise InputError(*(Problem(p.cause, field=f"centre_{p.field}") for p in error.problems)) from None
+
+
+@transaction.atomic
+def save_earthquake(earthquake: Earthquake) -> Earthquake:
+    earthquake.save()
+    record(earthquake.organisation, Message("Saved the earthquake %(name)s.", name=earthquake.label))
+    return earthquake

@@ -12,13 +12,20 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from intensity.errors import InputError
-from surveys.access.visibility import managed_earthquake, managed_survey, staff_organisation
+from surveys.access.visibility import (
+    is_researcher,
+    managed_earthquake,
+    managed_survey,
+    managed_surveys,
+    staff_organisation,
+)
+from surveys.distribution.links import form_address, is_local
 from surveys.models import Earthquake, Survey
 from surveys.places.districts import unplaced_responses
 from surveys.problems import add_to_form
 from surveys.results.areas import Level, status_counts
 from surveys.setup.forms import EarthquakeForm, SurveyForm
-from surveys.setup.surveys import change_survey, create_survey
+from surveys.setup.surveys import change_survey, create_survey, save_earthquake
 
 
 @require_safe
@@ -30,7 +37,7 @@ def home(request: HttpRequest) -> HttpResponse:
 @login_required
 def staff_home(request: HttpRequest) -> HttpResponse:
     organisation = staff_organisation(request)
-    surveys = organisation.surveys.select_related("earthquake").annotate(response_count=Count("responses"))
+    surveys = managed_surveys(request).annotate(response_count=Count("responses"))
     earthquakes = organisation.earthquakes.annotate(station_count=Count("stations")).order_by("-occurred_at")
     context = {"surveys": surveys.order_by("-id"), "earthquakes": earthquakes}
     return render(request, "staff/home.html", context)
@@ -42,7 +49,7 @@ def edit_earthquake(request: HttpRequest, pk: int | None = None) -> HttpResponse
     earthquake = managed_earthquake(request, pk) if pk else Earthquake(organisation=organisation)
     form = EarthquakeForm(request.POST if request.method == "POST" else None, instance=earthquake)
     if form.is_valid():
-        form.save()
+        save_earthquake(form.save(commit=False))
         messages.success(request, _("The earthquake was saved."))
         return redirect(
             reverse("staff:home") if pk else f"{reverse('staff:new-survey')}?earthquake={earthquake.pk}"
@@ -86,8 +93,10 @@ def overview(request: HttpRequest, slug: str) -> HttpResponse:
         "district_count": survey.districts.count(),
         "unplaced_count": unplaced_responses(survey).count(),
         "warnings": survey.coefficients.definition.warnings(survey.questionnaire.definition),
-        "form_address": request.build_absolute_uri(reverse("public:form", args=[slug])),
-        "is_local": request.get_host().startswith(("127.", "localhost", "[::1]")),
+        "form_address": form_address(request, survey),
+        "is_local": is_local(request, survey),
+        "excluded_count": survey.responses.filter(excluded=True).count(),
+        "is_researcher": is_researcher(request),
         "levels": list(Level),
     }
     return render(request, "staff/survey.html", context)
@@ -98,6 +107,11 @@ def overview(request: HttpRequest, slug: str) -> HttpResponse:
 def set_status(request: HttpRequest, slug: str) -> HttpResponse:
     opening = request.POST.get("status") == Survey.Status.OPEN
     status = Survey.Status.OPEN if opening else Survey.Status.CLOSED
-    change_survey(survey=managed_survey(request, slug), settings={"status": status})
+    survey = managed_survey(request, slug)
+    # Opening by hand overrides a closing date that has passed.
+    change_survey(
+        survey=survey,
+        settings={"status": status, **({"closes_at": None} if opening and survey.has_ended else {})},
+    )
     messages.success(request, _("The survey is open.") if opening else _("The survey is closed."))
     return redirect("staff:survey", slug)

@@ -12,6 +12,7 @@ from intensity.errors import InputError, Message, Problem
 from intensity.formats._times import JST
 from intensity.formats.source import Source
 from intensity.formats.stations import Event, StationFile, merge_stations, read_stations
+from surveys.audit.log import record
 from surveys.models import Earthquake, Organisation, Station
 
 _FIELDS = ("name", "origin", "file", "intensity", "reported_class", "latitude", "longitude", "precision_m")
@@ -61,6 +62,10 @@ def store_stations(*, earthquake: Earthquake, file: StationFile) -> StationImpor
         changed, 500, update_conflicts=True, unique_fields=["earthquake", "code"], update_fields=_FIELDS
     )
     _revise_surveys(held)
+    record(
+        held.organisation,
+        Message("Imported stations for %(name)s: %(count)s.", name=held.label, count=len(changed)),
+    )
     notes = [*file.notes, *_changed_values(known, merged)]
     added = max(len(merged) - len(known), 0)
     without_position = sum(station.latitude is None for station in merged.values())
@@ -72,6 +77,10 @@ def remove_stations(*, earthquake: Earthquake, pk: int | None = None) -> int:
     """One station, or all."""
     removed, _ = (earthquake.stations.filter(pk=pk) if pk is not None else earthquake.stations.all()).delete()
     _revise_surveys(earthquake)
+    record(
+        earthquake.organisation,
+        Message("Removed stations of %(name)s: %(count)s.", name=earthquake.label, count=removed),
+    )
     return removed
 
 

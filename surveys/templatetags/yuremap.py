@@ -5,17 +5,21 @@ from collections.abc import Mapping
 from typing import Any
 
 from django import template
+from django.contrib.auth.models import User
 from django.utils.html import format_html
 from django.utils.translation import get_language
 
 from intensity.calibration._results import METHOD_NAMES
 from intensity.questionnaire import Wording
 from intensity.scale import CLASSES, reported
+from surveys.access.roles import may
+from surveys.navigation import survey_tabs
 from surveys.problems import explain
 from surveys.results.classes import MEANINGS, class_name
 
 register = template.Library()
 register.filter("explain", explain)
+register.simple_tag(survey_tabs)
 
 
 @register.filter
@@ -62,3 +66,13 @@ def percent(share: float) -> str:
 @register.filter
 def localised(wording: Wording) -> str:
     return wording.in_language(get_language())
+
+
+@register.filter
+def may_open(user: User, route: str) -> bool:
+    return may(user, f"staff:{route}")
+
+
+@register.filter
+def may_change(user: User, route: str) -> bool:
+    return may(user, f"staff:{route}", "POST")

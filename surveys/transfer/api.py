@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from intensity.errors import Message, Problem
+from intensity.errors import InputError, Message, Problem
 from intensity.formats.source import Source
 from surveys.access.visibility import managed_import, managed_survey, staff_user
 from surveys.models import ResponseImport
@@ -21,6 +21,7 @@ from surveys.transfer.views import PLAIN_PREFIX
 
 class ResponseFileSerializer(serializers.Serializer[Any]):
     file = serializers.FileField()
+    batch = serializers.CharField(default="", help_text="The code of the batch that the sheets came from.")
     id_prefix = serializers.CharField(max_length=30, default="", validators=[PLAIN_PREFIX])
 
 
@@ -81,7 +82,12 @@ class Imports(APIView):
         given = ResponseFileSerializer(data=request.data)
         given.is_valid(raise_exception=True)
         source, prefix = Source.from_upload(given.validated_data["file"]), given.validated_data["id_prefix"]
-        job = importing.upload(survey=survey, source=source, user=staff_user(request), id_prefix=prefix)
+        code = given.validated_data["batch"]
+        if (batch := survey.batches.filter(code=code).first()) is None and code:
+            raise InputError(Problem(Message("This survey has no such batch."), field="batch"))
+        job = importing.upload(
+            survey=survey, source=source, user=staff_user(request), id_prefix=prefix, batch=batch
+        )
         return Response(ImportSerializer(job).data, status=201)
 
 
@@ -124,11 +130,10 @@ class Export(APIView):
             OpenApiParameter("content", str, OpenApiParameter.PATH, enum=list(exporting.CONTENTS)),
             OpenApiParameter("file_format", str, OpenApiParameter.PATH, enum=list(exporting.FORMATS)),
             OpenApiParameter("smooth", bool, description="true gives smoothed results."),
+            OpenApiParameter("excluded", bool, description="true gives the excluded responses instead."),
         ],
         responses={(200, media_type): OpenApiTypes.BINARY for media_type in exporting.MEDIA_TYPES.values()},
     )
     def get(self, request: Request, slug: str, content: str, file_format: str) -> HttpResponseBase:
         """Download every response, or the results by district or mesh."""
-        return exporting.export(
-            managed_survey(request, slug), content, file_format, smooth=request.GET.get("smooth") == "true"
-        )
+        return exporting.export(request, slug, content, file_format)

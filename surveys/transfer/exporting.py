@@ -6,17 +6,21 @@ from typing import Any
 
 import numpy as np
 from django.db.models import Max
-from django.http import FileResponse, StreamingHttpResponse
+from django.http import FileResponse, HttpRequest, StreamingHttpResponse
 from django.http.response import HttpResponseBase
 from django.utils import timezone
 from django.utils.http import content_disposition_header
 
+from intensity.errors import Message
 from intensity.formats import _results as results_format
 from intensity.formats._writers import Row, csv_chunks, geojson_chunks, write_xlsx
 from intensity.questionnaire import Kind
 from intensity.scale import JAPANESE_NAMES, classify
+from surveys.access.visibility import is_researcher, managed_survey
+from surveys.audit import log
 from surveys.models import Survey
 from surveys.places.gazetteer import gazetteer_of
+from surveys.reports.snapshot import snapshot_of
 from surveys.results import areas
 from surveys.results.smoothed import smoothed
 
@@ -39,13 +43,21 @@ _STORED = (
 )
 
 
-def export(survey: Survey, content: str, file_format: str, *, smooth: bool = False) -> HttpResponseBase:
+def export(request: HttpRequest, slug: str, content: str, file_format: str) -> HttpResponseBase:
     """`content` is "responses", or the level of area whose results are wanted."""
-    marks = "-smoothed" * (smooth and content != "responses") + "-simulated" * survey.simulated
+    survey, deidentified = managed_survey(request, slug), is_researcher(request)
+    smooth = request.GET.get("smooth") == "true" and content != "responses"
+    excluded = request.GET.get("excluded") == "true" and content == "responses" and not deidentified
+    marks = "-smoothed" * smooth + "-excluded" * excluded + "-simulated" * survey.simulated
     name = f"{survey.slug}-{content}{marks}.{file_format}"
+    log.record(survey, Message("Downloaded %(file)s.", file=name), log.Kind.EXPORT)
+    rows: Iterable[list[Any]]
     named = areas.provenance(survey)
     if content == "responses":
-        header, rows = response_header(survey), response_rows(survey)
+        if deidentified:
+            header, rows = snapshot_of(survey).response_table()
+        else:
+            header, rows = response_header(survey), response_rows(survey, excluded=excluded)
         if file_format == "geojson":
             features = ((row, results_format.point_geometry(row[2], row[3])) for row in rows)
             return _streamed(name, geojson_chunks(header, features, {"survey": survey.slug, **named}))
@@ -76,12 +88,12 @@ def response_header(survey: Survey) -> list[str]:
     return ["id", "district", "latitude", "longitude", "address", *questions, "submitted_at", *derived]
 
 
-def response_rows(survey: Survey) -> Iterator[list[Any]]:
+def response_rows(survey: Survey, *, excluded: bool = False) -> Iterator[list[Any]]:
     """All that was stored when the export began. Short queries hold no transaction while a client reads."""
     gazetteer = gazetteer_of(survey)
     question_ids = [q.id for q in survey.questionnaire.definition.questions if q.kind is not Kind.PLACE]
     last = survey.responses.aggregate(last=Max("id"))["last"] or 0
-    scores = areas.scores_of(survey).filter(response__id__lte=last)
+    scores = areas.stored_scores_of(survey).filter(response__id__lte=last, response__excluded=excluded)
     zone = timezone.get_default_timezone()
     has_model = survey.coefficients.definition.model is not None
     after = 0

@@ -8,8 +8,9 @@ from django.db import transaction
 from intensity.errors import InputError, Message, Problem
 from intensity.formats.responses import ResponseFile, read_responses
 from intensity.formats.source import Source
+from surveys.audit import log
 from surveys.collect.storing import Entry, derive, store
-from surveys.models import Response, ResponseImport, Survey
+from surveys.models import Batch, Response, ResponseImport, Survey
 from surveys.places.gazetteer import gazetteer_of
 from surveys.tasks import advance_import
 from surveys.transfer.report import report_of
@@ -21,7 +22,9 @@ Status = ResponseImport.Status
 LARGEST_INLINE_BYTES = 2 * 2**20
 
 
-def upload(*, survey: Survey, source: Source, user: User, id_prefix: str = "") -> ResponseImport:
+def upload(
+    *, survey: Survey, source: Source, user: User, id_prefix: str = "", batch: Batch | None = None
+) -> ResponseImport:
     """Keep the file and check it. No response is stored yet."""
     job = ResponseImport.objects.create(
         survey=survey,
@@ -29,6 +32,7 @@ def upload(*, survey: Survey, source: Source, user: User, id_prefix: str = "") -
         file_name=source.name[-255:],
         content=source.data,
         id_prefix=id_prefix,
+        batch=batch,
     )
     return _start(job)
 
@@ -63,6 +67,7 @@ def undo(*, job: ResponseImport) -> None:
     if not ResponseImport.objects.filter(pk=job.pk, status=Status.DONE).update(status=Status.UNDONE):
         raise InputError(Message("Only a finished import can be undone."))
     job.responses.only("pk").delete()
+    log.record(survey, Message("Undid the import of %(file)s.", file=job.file_name))
     survey.revise()
 
 
@@ -134,6 +139,17 @@ def _commit(job: ResponseImport, record: Callable[..., int]) -> None:
             if survey.locked().results_revision != survey.results_revision:
                 continue
             if record(status=Status.DONE, content=b"", **(report | {"sample": []})):
-                store(survey, outcome.new, derived, channel=Response.Channel.FILE, source_import=job)
+                store(
+                    survey,
+                    outcome.new,
+                    derived,
+                    channel=Response.Channel.FILE,
+                    source_import=job,
+                    batch=job.batch,
+                )
                 survey.revise()
+                event = Message(
+                    "Imported responses from %(file)s: %(count)s.", file=job.file_name, count=len(outcome.new)
+                )
+                log.record(survey, event, username=job.uploaded_by.username if job.uploaded_by else "")
             return

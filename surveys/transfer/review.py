@@ -12,6 +12,7 @@ from intensity.formats.responses import ResponseFile
 from intensity.questionnaire import Answers
 from surveys.collect.storing import Entry
 from surveys.models import Response, Survey
+from surveys.models.responses import as_given
 
 _GENERATED_ID = "auto-"
 # Two files are versions of one when this share of the shorter, or all but a row, is in the longer.
@@ -44,6 +45,12 @@ class _Stored(NamedTuple):
     address: str
     placed_by: str
     source_import_id: int | None
+    original_choices: Answers | None
+    minimised: bool
+
+    @property
+    def given_answers(self) -> Answers:
+        return as_given(self.answers, self.original_choices)
 
 
 def entries_of(file: ResponseFile, id_prefix: str) -> list[Entry]:
@@ -57,6 +64,7 @@ def review(survey: Survey, file: ResponseFile, entries: list[Entry]) -> Review:
     stored = {row[0]: _Stored(*row) for row in survey.responses.values_list(*_Stored._fields).iterator(5000)}
     # A spreadsheet turns the id 007 into 7.
     by_number = {reference.lstrip("0"): row for reference, row in stored.items() if reference.isdecimal()}
+    erased = set(survey.erasures.values_list("reference", flat=True))
     outcome = Review(problems=list(file.problems))
     unnamed = []
     for position, entry in enumerate(entries):
@@ -66,7 +74,7 @@ def review(survey: Survey, file: ResponseFile, entries: list[Entry]) -> Review:
             outcome.problems.append(file.problem(position, Message("No question is answered.")))
         elif not entry.reference:
             unnamed.append(replace(entry, reference=f"{_GENERATED_ID}{uuid.uuid4()}"))
-        elif twin and _is_same(entry, twin):
+        elif entry.reference in erased or (twin and _is_same(entry, twin)):
             outcome.known += 1
         elif twin:
             cause = Message(
@@ -91,11 +99,18 @@ def _point(row: Entry | _Stored) -> tuple[float, float] | None:
     return round(row.latitude, 7), round(row.longitude, 7)
 
 
+def _choices(answers: Answers) -> Answers:
+    return {question: answer for question, answer in answers.items() if not isinstance(answer, str)}
+
+
 def _is_same(entry: Entry, stored: _Stored) -> bool:
     """True for the row as first given, and for its export, which adds the district that was found."""
+    if stored.minimised:
+        return _choices(entry.answers) in (stored.answers, stored.given_answers)
     added_by_staff = stored.placed_by == Response.PlacedBy.STAFF and _point(entry) is None
     return (
-        (entry.answers, entry.address) == (stored.answers, stored.address)
+        entry.answers in (stored.answers, stored.given_answers)
+        and entry.address == stored.address
         and (added_by_staff or _point(entry) == _point(stored))
         and entry.district in (stored.given_district, stored.district__code)
     )
@@ -103,7 +118,8 @@ def _is_same(entry: Entry, stored: _Stored) -> bool:
 
 def _content(row: Entry | _Stored, district: str) -> Hashable:
     # Staff may have added a point to a row with an address, so there the address stands for the place.
-    return frozenset(row.answers.items()), district, row.address or _point(row)
+    answers = row.given_answers if isinstance(row, _Stored) else row.answers
+    return frozenset(answers.items()), district, row.address or _point(row)
 
 
 def _sort_unnamed(entries: list[Entry], stored: list[_Stored], outcome: Review) -> None:

@@ -16,6 +16,8 @@ from intensity.errors import InputError, Message, Problem
 from intensity.formats.source import Source
 from intensity.questionnaire import Kind
 from surveys.access.visibility import managed_import, managed_survey, staff_user
+from surveys.forms import offer
+from surveys.models import Batch
 from surveys.problems import add_to_form, explain
 from surveys.transfer import exporting, importing
 
@@ -24,6 +26,9 @@ PLAIN_PREFIX = RegexValidator(r"\A\w[\w.-]*\Z", gettext_lazy("Use letters, digit
 
 class UploadForm(forms.Form):
     file = forms.FileField(label=gettext_lazy("CSV or Excel file"))
+    batch = forms.ModelChoiceField(
+        Batch.objects.none(), label=gettext_lazy("Batch"), required=False, empty_label="—"
+    )
     id_prefix = forms.CharField(
         label=gettext_lazy("Id prefix (optional)"),
         help_text=gettext_lazy(
@@ -40,6 +45,7 @@ class UploadForm(forms.Form):
 def imports(request: HttpRequest, slug: str) -> HttpResponse:
     survey = managed_survey(request, slug)
     form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
+    offer(form.fields["batch"], survey.batches.all())
     if form.is_valid():
         try:
             source = Source.from_upload(form.cleaned_data["file"])
@@ -47,7 +53,13 @@ def imports(request: HttpRequest, slug: str) -> HttpResponse:
             add_to_form(form, error)
         else:
             prefix = form.cleaned_data["id_prefix"]
-            job = importing.upload(survey=survey, source=source, user=staff_user(request), id_prefix=prefix)
+            job = importing.upload(
+                survey=survey,
+                source=source,
+                user=staff_user(request),
+                id_prefix=prefix,
+                batch=form.cleaned_data["batch"],
+            )
             return redirect("staff:import", slug, job.pk)
     page = Paginator(survey.imports.defer("content", "problems"), 30).get_page(request.GET.get("page"))
     return render(request, "staff/imports.html", {"survey": survey, "form": form, "page": page})
@@ -104,6 +116,4 @@ def blank_sheet(request: HttpRequest, slug: str) -> HttpResponseBase:
 @login_required
 @never_cache
 def export(request: HttpRequest, slug: str, content: str, file_format: str) -> HttpResponseBase:
-    return exporting.export(
-        managed_survey(request, slug), content, file_format, smooth=request.GET.get("smooth") == "true"
-    )
+    return exporting.export(request, slug, content, file_format)

@@ -5,13 +5,10 @@ from playwright.sync_api import expect
 
 from surveys.access.accounts import renew_password
 from surveys.models import Response
+from tests.browser.pages import attach
 from tests.samples import COLLAPSE, EAST, WEST, census_zip, responses_csv
 
 pytestmark = pytest.mark.browser
-
-
-def attach(page, selector, name, data):
-    page.set_input_files(selector, {"name": name, "mimeType": "application/octet-stream", "buffer": data})
 
 
 def test_staff_load_a_town_a_resident_answers_and_the_map_shows_it(open_page, officer, check_accessible):

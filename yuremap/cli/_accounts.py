@@ -9,14 +9,18 @@ from yuremap.cli._messages import say
 @click.command()
 @click.argument("username")
 @click.option("--organisation", help="The organisation to join or create. Default: Yuremap.")
-def adduser(username: str, organisation: str | None) -> None:
+@click.option("--role", type=click.Choice(["administrator", "clerk"]), default="administrator")
+def adduser(username: str, organisation: str | None, role: str) -> None:
     """Make a staff account and print its generated password."""
     from yuremap.cli._django import migrated_database
 
     with migrated_database():
         from surveys.access.accounts import DEFAULT_ORGANISATION, add_staff
+        from surveys.models import Role
 
-        password = add_staff(username=username, organisation_name=organisation or DEFAULT_ORGANISATION)
+        password = add_staff(
+            username=username, organisation_name=organisation or DEFAULT_ORGANISATION, role=Role(role)
+        )
     say(Message("The password of %(name)s, which can be changed after signing in:", name=username))
     click.echo(password)
 

@@ -1,5 +1,8 @@
 """`yuremap serve`, `yuremap demo` and `yuremap worker`."""
 
+import logging
+import threading
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -7,6 +10,8 @@ import click
 
 from intensity.errors import Message
 from yuremap.cli._messages import say
+
+_MINIMISE_EVERY_S = 3600
 
 
 def _server_options(command: Callable[..., None]) -> Callable[..., Any]:
@@ -25,11 +30,13 @@ def serve(host: str, port: int, workers: int) -> None:
 
     address = _server.prepare(host, port)
     with migrated_database():
-        from django.contrib.auth.models import User
+        from surveys.access.invitations import first_run_secret
 
-        if not User.objects.exists():
-            say(Message("There is no staff account yet. Make one with: yuremap adduser NAME"))
+        secret = first_run_secret()
     click.echo(f"Yuremap: {address}/\nStaff:   {address}/staff/")
+    if secret:
+        say(Message("There is no account yet. Open this link to make the first, and keep it to yourself:"))
+        click.echo(f"Set up:  {address}/staff/invitations/{secret}/")
     _server.run(host, port, workers)
 
 
@@ -59,7 +66,7 @@ def demo(host: str, port: int, workers: int) -> None:
 @click.command()
 @click.option("--with-parent", is_flag=True, hidden=True)
 def worker(with_parent: bool) -> None:
-    """Run long jobs, such as imports and calibrations. `serve` starts one by itself."""
+    """Run long jobs, such as imports, calibrations and reports. `serve` starts one by itself."""
     from django.core.management import call_command
 
     from yuremap import _server
@@ -67,10 +74,26 @@ def worker(with_parent: bool) -> None:
 
     start()
     from surveys.calibration import adopting, running
+    from surveys.reports import making
     from surveys.transfer import importing
 
     if with_parent:
         _server.stop_when_input_closes()
-    for jobs in (importing, running, adopting):
+    for jobs in (importing, running, adopting, making):
         jobs.resume_interrupted()
+    threading.Thread(target=_keep_minimising, daemon=True).start()
     call_command("db_worker", "--no-reload", "--no-startup-delay", verbosity=0)
+
+
+def _keep_minimising() -> None:
+    from django.db import connection
+
+    from surveys.quality.erasing import minimise_due
+
+    while True:
+        try:
+            minimise_due()
+        except Exception:
+            logging.getLogger(__name__).exception("Old remarks and places could not be dropped")
+        connection.close()
+        time.sleep(_MINIMISE_EVERY_S)

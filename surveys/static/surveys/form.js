@@ -28,6 +28,8 @@ function restore({ values, placeLabel }) {
   for (const input of form.querySelectorAll("input, textarea")) {
     if (!input.name || NOT_IN_DRAFT.includes(input.name)) continue;
     if (input.type === "radio") input.checked = values[input.name] === input.value;
+    // The link that was just opened outranks the one that began the draft.
+    else if (input.name === "batch") input.value ||= values.batch ?? "";
     else input.value = values[input.name] ?? input.value;
   }
   place.showLabel(placeLabel);

@@ -1,15 +1,26 @@
-"""What a calibration and an adoption share as jobs."""
+"""What calibrations, adoptions and reports share as jobs."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from django.db.models import QuerySet
+from rest_framework import serializers
 
 from intensity.errors import InputError, Message, Problem
 from surveys.models.calibrations import Job
+from surveys.problems import explain
+
+JOB_FIELDS = ("id", "status", "progress", "problems", "created_at")
 
 _LEAST_STEP = 0.02
+
+
+class JobSerializer(serializers.ModelSerializer[Any]):
+    problems = serializers.SerializerMethodField(help_text="Why it failed.")
+
+    def get_problems(self, job: Job) -> list[str]:
+        return [explain(problem) for problem in job.causes]
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""Handing a survey out, and following what comes back."""

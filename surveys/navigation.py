@@ -1,0 +1,41 @@
+"""The tabs of a survey's pages, as far as the account may open them."""
+
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from surveys.access.roles import may
+from surveys.models import Survey
+
+# A tab's own route comes first, and then the others that it stands for.
+_TABS = (
+    (_("Overview"), "survey"),
+    (_("Distribution"), "batches batch"),
+    (_("Progress"), "progress"),
+    (_("Import responses"), "imports import"),
+    (_("Review"), "review responses response unplaced"),
+    (_("Districts"), "districts"),
+    (_("Stations"), "earthquake-stations"),
+    (_("Calibration"), "survey-coefficients new-calibration calibration"),
+    (_("Report"), "reports"),
+    (_("Settings"), "survey-settings"),
+)
+
+
+def survey_tabs(request: HttpRequest, survey: Survey) -> list[dict[str, Any]]:
+    here = request.resolver_match and request.resolver_match.url_name
+    tabs = []
+    for label, routes in _TABS:
+        own = routes.split()[0]
+        argument = survey.earthquake_id if own == "earthquake-stations" else survey.slug
+        if argument and may(request.user, f"staff:{own}"):
+            tabs.append(
+                {
+                    "label": label,
+                    "address": reverse(f"staff:{own}", args=[argument]),
+                    "current": here in routes.split(),
+                }
+            )
+    return [*tabs, {"label": _("Map"), "address": reverse("public:map", args=[survey.slug])}]

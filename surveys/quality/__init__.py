@@ -1,0 +1,1 @@
+"""Reviewing responses: flags, decisions, erasure and retention."""

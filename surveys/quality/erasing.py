@@ -1,0 +1,103 @@
+"""Finding and erasing one response, and dropping what is personal from old ones."""
+
+from datetime import timedelta
+
+from django.db import connection, transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from intensity._text import fold
+from intensity.errors import Message
+from intensity.questionnaire import Kind
+from surveys.access.deidentified import cell_centres, choices_only
+from surveys.audit.log import record
+from surveys.models import Erasure, ReportFile, Response, ResponseImport, Survey
+from surveys.places.gazetteer import gazetteer_of
+
+_BATCH = 500
+_MOST_DISTRICTS = 200
+
+
+def found(survey: Survey, query: str) -> QuerySet[Response]:
+    """By receipt number, id or number, or by words in its district, address or remarks."""
+    responses = survey.responses.order_by("-pk")
+    if not (query := query.replace("\x00", "").strip()[:100]):
+        return responses
+    gazetteer, folded = gazetteer_of(survey), fold(query)
+    districts = [gazetteer.ids[district.code] for district in gazetteer.index.search(query)[:_MOST_DISTRICTS]]
+    matching = (
+        Q(reference__istartswith=query)
+        | Q(reference__istartswith=folded)
+        | Q(address__contains=query)
+        | Q(district__in=districts)
+    )
+    if (digits := folded.removeprefix("#")).isdecimal() and len(digits) < 10:
+        matching |= Q(pk=int(digits))
+    if any(question.kind is Kind.TEXT for question in survey.questionnaire.definition.questions):
+        # Key look-ups take a numeric id for a position in a list, so the texts are searched here.
+        texts = (
+            (pk, answers.values()) for pk, answers in responses.values_list("pk", "answers").iterator(5000)
+        )
+        matching |= Q(
+            pk__in=[
+                pk for pk, values in texts if any(isinstance(v, str) and folded in fold(v) for v in values)
+            ][:_BATCH]
+        )
+    return responses.filter(matching)
+
+
+def erase(*, response: Response) -> None:
+    """For good. Only its id stays, and stored research bundles that held it go too."""
+    with transaction.atomic():
+        survey = response.survey.locked()
+        Erasure.objects.get_or_create(survey=survey, reference=response.reference)
+        record(survey, Message("Erased response %(number)s.", number=response.pk))
+        response.delete()
+        ReportFile.objects.filter(report__survey=survey, kind="bundle").delete()
+        survey.revise()
+    _empty_the_log()
+
+
+def minimise_due() -> int:
+    """Returns how many responses had outlived their survey's time for keeping."""
+    count = sum(map(_minimise, Survey.objects.filter(retention_days__isnull=False)))
+    if count:
+        _empty_the_log()
+    return count
+
+
+def _minimise(survey: Survey) -> int:
+    before = timezone.now() - timedelta(days=survey.retention_days or 0)
+    # An upload that was never finished still holds its whole file, and a list of bad rows quotes their cells.
+    old_files = survey.imports.filter(created_at__lt=before)
+    old_files.filter(status=ResponseImport.Status.READY).update(status=ResponseImport.Status.FAILED)
+    old_files.exclude(status__in=["checking", "importing"]).update(
+        content=b"", problems=[], notes=[], sample=[]
+    )
+    due, count = survey.responses.filter(minimised=False, submitted_at__lt=before).order_by("pk"), 0
+    while due.exists():
+        with transaction.atomic():
+            survey.locked()
+            batch = list(due[:_BATCH])
+            for response, centre in zip(batch, cell_centres([each.mesh_250m for each in batch]), strict=True):
+                response.latitude, response.longitude = centre
+                response.answers = choices_only(survey, response.answers)
+                response.address, response.sender, response.minimised = "", "", True
+                response.save(
+                    update_fields=["latitude", "longitude", "answers", "address", "sender", "minimised"]
+                )
+            survey.revise()
+        count += len(batch)
+    if count:
+        record(
+            survey,
+            Message("Dropped remarks, addresses and exact places of old responses: %(count)s.", count=count),
+        )
+    return count
+
+
+def _empty_the_log() -> None:
+    """SQLite's write-ahead log would keep the old pages until it is next overwritten."""
+    if connection.vendor == "sqlite" and not connection.in_atomic_block:
+        with connection.cursor() as cursor:
+            cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")

@@ -1,0 +1,1 @@
+"""The report of a survey, and the files that go with it."""

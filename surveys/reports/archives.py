@@ -1,0 +1,142 @@
+"""The two zips of a report: layers for a GIS, and the research bundle."""
+
+import io
+import json
+import zipfile
+from collections.abc import Iterable, Mapping
+from xml.etree import ElementTree
+
+from intensity.formats import _results as results_format
+from intensity.formats._writers import csv_chunks, geojson_chunks
+from intensity.formats.coefficients import coefficients_to_document
+from intensity.scale import CLASSES, COLOURS
+from surveys.models import Station
+from surveys.reports.findings import Findings
+from surveys.reports.snapshot import Snapshot
+from surveys.results import areas
+from surveys.results.classes import class_name
+from surveys.stations import comparison
+
+_BUNDLE_FORMAT = {"format": "yuremap-bundle", "format_version": 1}
+_STATION_COLUMNS = ("code", "name", "latitude", "longitude", "intensity", "reported_class", "precision_m")
+
+
+def gis_zip(findings: Findings) -> bytes:
+    """GeoJSON in WGS 84. QGIS takes a layer's colours from the style file of the same name."""
+    survey, files = findings.survey, {}
+    layers = {level.value: (level, *findings.snapshot.areas(level)) for level in findings.snapshot.levels}
+    layers[f"{findings.level.value}-smoothed"] = (
+        findings.level,
+        findings.smoothed.columns,
+        findings.smoothed.areas,
+    )
+    for name, (level, columns, listed) in layers.items():
+        features = (
+            (list(area.values()), areas.area_geometry(survey, level, area["area"])) for area in listed
+        )
+        members = {"name": name, "note": areas.NOT_OFFICIAL, **areas.provenance(survey)}
+        files[f"{name}.geojson"] = "".join(geojson_chunks(columns, features, members))
+        files[f"{name}.qml"] = _class_style()
+    if findings.stations:
+        files["stations.geojson"] = "".join(comparison.as_geojson(survey))
+    return _zipped(files)
+
+
+def research_bundle(snapshot: Snapshot) -> bytes:
+    survey = snapshot.survey
+    marks = areas.provenance(survey)
+    header, rows = snapshot.response_table()
+    given = header.index("mesh250m")
+    options = (
+        "--questionnaire questionnaire.json --coefficients coefficients.json "
+        f"--min-items {survey.min_items} --min-responses {survey.min_responses} --format csv"
+    )
+    commands = {
+        f"results-{level.value}.csv": f"yuremap score responses.csv --by {level.value} {options}"
+        for level in snapshot.levels
+    }
+    earthquake = survey.earthquake
+    manifest = {
+        **marks,
+        **_BUNDLE_FORMAT,
+        "survey": survey.slug,
+        "title": survey.title,
+        "earthquake": earthquake
+        and {
+            name: getattr(earthquake, name)
+            for name in ("label", "latitude", "longitude", "depth_km", "magnitude")
+        },
+        "response_count": len(rows),
+        "min_items": survey.min_items,
+        "min_responses": survey.min_responses,
+        "commands": commands,
+    }
+    stations = Station.objects.filter(earthquake__surveys=survey).values_list(*_STATION_COLUMNS)
+    files = {
+        "README.txt": _readme(snapshot, commands),
+        "manifest.json": json.dumps(manifest, ensure_ascii=False, indent=2),
+        "questionnaire.json": survey.questionnaire.document,
+        "coefficients.json": json.dumps(
+            coefficients_to_document(snapshot.coefficients), ensure_ascii=False, indent=2
+        ),
+        "responses.csv": _csv(
+            [*header[:given], "simulated"], ([*row[:given], survey.simulated] for row in rows)
+        ),
+        "stations.csv": _csv([name.removeprefix("reported_") for name in _STATION_COLUMNS], stations),
+    }
+    for level in snapshot.levels:
+        columns, listed = snapshot.areas(level)
+        files[f"results-{level.value}.csv"] = _csv(
+            columns, (list(area.values()) for area in listed), results_format.DECIMALS
+        )
+    return _zipped(files)
+
+
+def _readme(snapshot: Snapshot, commands: Mapping[str, str]) -> str:
+    lines = [
+        snapshot.survey.title,
+        *(["These responses are simulated."] if snapshot.survey.simulated else []),
+        areas.NOT_OFFICIAL,
+        "",
+        "responses.csv has no remarks, addresses, ids or times, and no excluded response. Each point is the",
+        "centre of its 250 m cell. A small district with a cell can still narrow down a household, so do not",
+        "publish the file or try to identify anyone.",
+        "",
+        "These commands reproduce the results:",
+        *(f"\n{name}\n  {command}" for name, command in commands.items()),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _class_style() -> str:
+    root = ElementTree.Element("qgis", version="3.28", styleCategories="Symbology")
+    renderer = ElementTree.SubElement(root, "renderer-v2", type="categorizedSymbol", attr="class")
+    categories, symbols = (ElementTree.SubElement(renderer, tag) for tag in ("categories", "symbols"))
+    for number, name in enumerate(reversed(CLASSES)):
+        ElementTree.SubElement(
+            categories, "category", value=name, label=class_name(name), symbol=str(number), render="true"
+        )
+        symbol = ElementTree.SubElement(symbols, "symbol", type="fill", name=str(number), alpha="1")
+        layer = ElementTree.SubElement(symbol, "layer", {"class": "SimpleFill", "enabled": "1"})
+        options = ElementTree.SubElement(layer, "Option", type="Map")
+        colour = ",".join(map(str, [*bytes.fromhex(COLOURS[name][1:]), 255]))
+        for key, value in {
+            "color": colour,
+            "style": "solid",
+            "outline_color": "70,70,70,255",
+            "outline_width": "0.05",
+        }.items():
+            ElementTree.SubElement(options, "Option", type="QString", name=key, value=value)
+    return ElementTree.tostring(root, encoding="unicode")
+
+
+def _csv(header: Iterable[str], rows: Iterable[Iterable[object]], decimals: int | None = None) -> str:
+    return "".join(csv_chunks(list(header), map(list, rows), for_excel=True, decimals=decimals))
+
+
+def _zipped(files: Mapping[str, str]) -> bytes:
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in files.items():
+            archive.writestr(name, text)
+    return file.getvalue()
