@@ -12,6 +12,7 @@ _NAMES = (
     "accuracy",
     "calibration_accuracy",
     "calibration_speed",
+    "report",
     "instruments",
 )
 

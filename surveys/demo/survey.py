@@ -1,6 +1,7 @@
 """Making the demo: one open, simulated survey and an account to manage it."""
 
-from datetime import timedelta
+from dataclasses import replace
+from datetime import datetime, timedelta
 
 import numpy as np
 from django.contrib.auth.models import User
@@ -26,6 +27,12 @@ _ORGANISATION = "ゆれま市 (demo)"
 _SEED = 1
 _STATIONS = 20
 _STATION_SD = 0.1
+_BATCHES = (
+    ("ゆれま小学校", "school", 1500),
+    ("みなと中学校", "school", 1800),
+    ("西区の町内会", "association", 2400),
+    ("郵送", "post", 4000),
+)
 # So that recalibration has something to find.
 _RESIDENTS_READ = -0.3
 _RESPONSES_PER_HOUSEHOLD = 0.06
@@ -75,8 +82,25 @@ def _make_survey(organisation: Organisation) -> None:
     districts = town.districts(random)
     store_districts(survey=survey, districts=districts)
     entries = _entries(survey, districts, random)
-    store(survey, entries, derive(survey, entries), channel=Response.Channel.SIMULATION)
+    _hand_in(survey, entries, earthquake.occurred_at)
     store_stations(earthquake=earthquake, file=StationFile(stations=_stations(districts, random)))
+
+
+def _hand_in(survey: Survey, entries: list[Entry], since: datetime) -> None:
+    """Through the batches and over two days, with a few sheets for the review queue."""
+    random = np.random.default_rng(_SEED)
+    hours = np.minimum(random.gamma(2, 7, len(entries)), 47).tolist()
+    entries = [
+        replace(e, submitted_at=since + timedelta(hours=h)) for e, h in zip(entries, hours, strict=True)
+    ]
+    for number, (name, kind, sent) in enumerate(_BATCHES):
+        own, batch = entries[number :: len(_BATCHES)], survey.batches.create(name=name, kind=kind, sent=sent)
+        store(survey, own, derive(survey, own), channel=Response.Channel.SIMULATION, batch=batch)
+    faulty = [
+        replace(entries[0], reference="SIM-again"),
+        replace(entries[1], reference="SIM-lost", latitude=None, longitude=None, address="さくら町"),
+    ]
+    store(survey, faulty, derive(survey, faulty), channel=Response.Channel.SIMULATION)
 
 
 def _stations(districts: list[District], random: np.random.Generator) -> list[Station]:

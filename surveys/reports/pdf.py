@@ -86,6 +86,18 @@ def _key(findings: Findings) -> str:
     parts = [f"{each.name}: {each.wording}" for each in findings.collapses]
     if any(area.get("outside_range") for area in findings.areas):
         parts.append(f"*: {_('Outside the checked range')}")
+    if findings.smoothed.areas:
+        parts.append(
+            " ".join(
+                [
+                    _(
+                        "Smoothed: each area is estimated from its own responses, "
+                        "those around it and nearby stations."
+                    ),
+                    *map(explain, findings.smoothed.notes),
+                ]
+            )
+        )
     return " / ".join(parts)
 
 

@@ -93,7 +93,11 @@ def stations(findings: Findings) -> Table:
         _("Difference"),
     ]
     return Table(
-        _("Stations and the questionnaire"), header, rows, [3, 0.8, 1.1, 0.8, 1.8, 1.1, 1.1], classes=classes
+        _("Stations and the questionnaire"),
+        header,
+        rows,
+        [2.8, 0.8, 1.1, 0.8, 2.3, 1.1, 1.1],
+        classes=classes,
     )
 
 

@@ -34,7 +34,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     },
     "body": {"fontSize": 10, "leading": 16, "spaceAfter": 5},
     "lead": {"fontSize": 10, "leading": 16, "spaceAfter": 5, "keepWithNext": True},
-    "point": {"fontSize": 10, "leading": 16, "spaceAfter": 3, "leftIndent": 11, "bulletFontName": _FONT},
+    "point": {"fontSize": 10, "leading": 16, "spaceAfter": 3, "leftIndent": 14, "bulletFontName": _FONT},
     "small": {"fontSize": 8.5, "leading": 13, "spaceBefore": 3, "spaceAfter": 3, "textColor": _SOFT},
     "box": {
         "fontSize": 10,

@@ -50,6 +50,10 @@ def summary(findings: Findings) -> list[str]:
             _("Of %(sent)s forms or links sent, %(rate)s came back.")
             % {"sent": f"{total.sent:,}", "rate": percent(total.rate)}
         )
+        if others := count - total.returned:
+            points[-1] += " " + _("That rate leaves out %(count)s responses that came some other way.") % {
+                "count": f"{others:,}"
+            }
     if not areas:
         return [*points, _("No area has enough responses yet.")]
     rows = findings.distribution

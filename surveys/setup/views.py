@@ -37,7 +37,7 @@ def home(request: HttpRequest) -> HttpResponse:
 @login_required
 def staff_home(request: HttpRequest) -> HttpResponse:
     organisation = staff_organisation(request)
-    surveys = managed_surveys(request).annotate(response_count=Count("responses"))
+    surveys = managed_surveys(request).select_related(None).annotate(response_count=Count("responses"))
     earthquakes = organisation.earthquakes.annotate(station_count=Count("stations")).order_by("-occurred_at")
     context = {"surveys": surveys.order_by("-id"), "earthquakes": earthquakes}
     return render(request, "staff/home.html", context)

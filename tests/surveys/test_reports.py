@@ -71,7 +71,12 @@ def test_the_pdf_gives_the_surveys_figures_and_keeps_text_as_text(answered, api)
     assert [
         (row[0], row[2], round(row[3], 4)) for row in book["District"].iter_rows(min_row=2, values_only=True)
     ] == [(WEST, 4, 5.7349), (EAST, 3, 7.3299)]
-    assert "震度は6弱から7まで" in text_of(report_files(api, language="ja")["pdf"]).replace(" ", "")
+    japanese = text_of(report_files(api, language="ja")["pdf"]).replace(" ", "")
+    assert ("震度は6弱から7まで" in japanese, "%%" in japanese, "responses" in japanese) == (
+        True,
+        False,
+        False,
+    )
 
 
 def test_the_bundle_reproduces_a_calibrated_surveys_figures_and_the_layers_match(demo, api, public, tmp_path):
