@@ -147,7 +147,7 @@ class Responses(APIView):
         survey = managed_survey(request, slug)
         record(survey, Message("Read responses by API."), Kind.EXPORT)
         if is_researcher(request):
-            header, rows = snapshot_of(survey).response_table()
+            header, rows = snapshot_of(survey).for_researchers().response_table()
             pages = Pages()
             return pages.get_paginated_response(
                 [dict(zip(header, row, strict=True)) for row in pages.paginate_queryset(rows, request) or ()]

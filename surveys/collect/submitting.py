@@ -25,7 +25,7 @@ class SurveyNotOpen(Exception):
 
 
 class IdTaken(Exception):
-    """The id is stored with other content."""
+    """The id is stored with other content, or its response was erased."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,8 @@ def submit_response(
     reference = str(response_id)
     if not survey.is_open and stored_score(survey, reference) is None:
         raise SurveyNotOpen
+    if survey.erasures.filter(reference=reference).exists():
+        raise IdTaken
     entry = _checked(survey, reference, answers, district, latitude, longitude, address)
     derived = derive(survey, [entry])
     # A mistyped code must not cost the response.

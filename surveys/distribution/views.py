@@ -1,5 +1,7 @@
 """The pages for batches and for progress."""
 
+import re
+import unicodedata
 from typing import Any
 
 from django import forms
@@ -23,12 +25,26 @@ from surveys.places.gazetteer import gazetteer_of
 from surveys.results.areas import Level
 
 _MOST_AT_ONCE = 500
+_UNIT = r"\s*(?:枚|部|通|世帯|戸|人|名|件)?"
+_NUMBER = re.compile(rf"(\d{{1,3}}(?:,\d{{3}})+|\d+){_UNIT}")
+# After a space only in Japanese: "District 3" is a name.
+_BEFORE_A_NUMBER = re.compile(rf"[,，、](?=\s*\d)|(?<=[^\x00-\x7f])\s+(?=\d[\d,，]*{_UNIT}$)")
 
 
 class BatchForm(forms.ModelForm):  # type: ignore[type-arg]
     class Meta:
         model = Batch
         fields = ["name", "kind", "sent"]
+
+
+def _name_and_number(line: str) -> tuple[str, str]:
+    """Whatever follows the name goes to the number's field, which refuses what is not one number."""
+    parts = line.split("\t", 1) if "\t" in line else _BEFORE_A_NUMBER.split(line, maxsplit=1)
+    if len(parts) == 1:
+        return line, ""
+    given = unicodedata.normalize("NFKC", parts[1]).strip()
+    number = _NUMBER.fullmatch(given)
+    return parts[0].strip(), number[1].replace(",", "") if number else given
 
 
 class NewBatchesForm(forms.Form):
@@ -44,16 +60,8 @@ class NewBatchesForm(forms.Form):
     def clean_name(self) -> list[dict[str, Any]]:
         rows: list[dict[str, Any]] = []
         for line in filter(None, map(str.strip, self.cleaned_data["name"].splitlines()[: _MOST_AT_ONCE + 1])):
-            separator = next((each for each in "\t,，、" if each in line), "\t")
-            name, _separator, rest = line.partition(separator)
-            number = rest.replace(",", "").replace("，", "").strip().removesuffix("枚").removesuffix("部")
-            row = BatchForm(
-                {
-                    "name": name if number.isdecimal() else line,
-                    "kind": "other",
-                    "sent": number if number.isdecimal() else "",
-                }
-            )
+            name, sent = _name_and_number(line)
+            row = BatchForm({"name": name, "kind": "other", "sent": sent})
             if not row.is_valid() or len(rows) == _MOST_AT_ONCE:
                 raise forms.ValidationError(
                     _("This line cannot be used: %(line)s"), params={"line": line[:120]}

@@ -273,6 +273,16 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("reference", models.CharField(max_length=140)),
+                ("digest", models.CharField(max_length=8)),
+                (
+                    "source_import",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="surveys.responseimport",
+                    ),
+                ),
                 (
                     "survey",
                     models.ForeignKey(

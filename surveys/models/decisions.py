@@ -3,6 +3,7 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from surveys.models.imports import ResponseImport
 from surveys.models.responses import Response
 from surveys.models.surveys import Survey
 
@@ -33,10 +34,12 @@ class Decision(models.Model):
 
 
 class Erasure(models.Model):
-    """The id of a response that was erased, so that importing its file again does not bring it back."""
+    """Enough to know an erased response if it is sent or imported again."""
 
     survey = models.ForeignKey(Survey, models.CASCADE, related_name="erasures")
     reference = models.CharField(max_length=140)
+    digest = models.CharField(max_length=8)
+    source_import = models.ForeignKey(ResponseImport, models.SET_NULL, null=True, related_name="+")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["survey", "reference"], name="erased_once")]

@@ -11,8 +11,10 @@ from intensity.errors import Message
 from intensity.questionnaire import Kind
 from surveys.access.deidentified import cell_centres, choices_only
 from surveys.audit.log import record
-from surveys.models import Erasure, ReportFile, Response, ResponseImport, Survey
+from surveys.models import Decision, Erasure, ReportFile, Response, ResponseImport, Survey
 from surveys.places.gazetteer import gazetteer_of
+from surveys.transfer.importing import drop_uploads_holding
+from surveys.transfer.review import digest_of
 
 _BATCH = 500
 _MOST_DISTRICTS = 200
@@ -47,10 +49,13 @@ def found(survey: Survey, query: str) -> QuerySet[Response]:
 
 
 def erase(*, response: Response) -> None:
-    """For good. Only its id stays, and stored research bundles that held it go too."""
+    """For good. Stored research bundles and unfinished uploads that held it go too."""
+    digest = digest_of(response.given_answers)
+    drop_uploads_holding(response.survey, digest)
     with transaction.atomic():
         survey = response.survey.locked()
-        Erasure.objects.get_or_create(survey=survey, reference=response.reference)
+        trace = {"digest": digest, "source_import_id": response.source_import_id}
+        Erasure.objects.get_or_create(survey=survey, reference=response.reference, defaults=trace)
         record(survey, Message("Erased response %(number)s.", number=response.pk))
         response.delete()
         ReportFile.objects.filter(report__survey=survey, kind="bundle").delete()
@@ -86,6 +91,7 @@ def _minimise(survey: Survey) -> int:
                 response.save(
                     update_fields=["latitude", "longitude", "answers", "address", "sender", "minimised"]
                 )
+            Decision.objects.filter(response__in=batch).update(reason="")
             survey.revise()
         count += len(batch)
     if count:

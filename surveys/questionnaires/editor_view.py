@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
+from intensity.errors import InputError, Message
 from surveys.access.visibility import managed_survey, staff_organisation
 from surveys.forms import refusals_on
 from surveys.models import CoefficientVersion, QuestionnaireVersion
@@ -35,6 +36,15 @@ def editor(request: HttpRequest, pk: int) -> HttpResponse:
         with refusals_on(form), transaction.atomic():
             key, number = next_name(stored)
             result = edited(stored.definition, form.edit(), key=key, version=number)
+            scored = sum(question.id in coefficients.items for question in result.questions)
+            if survey and scored < survey.min_items:
+                cause = Message(
+                    "This form has %(count)s scored questions, and a response needs %(least)s. "
+                    "Keep more, or lower that number in the survey's settings.",
+                    count=scored,
+                    least=survey.min_items,
+                )
+                raise InputError(cause)
             warnings = scoring_warnings(stored.definition, result, coefficients)
             # Agreeing to one set of warnings does not cover those of a further change.
             seen = hashlib.sha256(repr(warnings).encode()).hexdigest()

@@ -12,7 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from surveys.access.visibility import managed_survey, staff_user
+from surveys.access.visibility import is_researcher, managed_survey, staff_user
 from surveys.jobs import JOB_FIELDS, JobSerializer
 from surveys.models import Report
 from surveys.reports import making
@@ -75,4 +75,4 @@ class Bundle(APIView):
     @extend_schema(operation_id="surveys_bundle", responses={(200, "application/zip"): OpenApiTypes.BINARY})
     def get(self, request: Request, slug: str) -> HttpResponse:
         """The de-identified responses as they are now, with all that `yuremap score` needs."""
-        return making.fresh_bundle(managed_survey(request, slug))
+        return making.fresh_bundle(managed_survey(request, slug), for_researcher=is_researcher(request))

@@ -101,6 +101,11 @@ def _readme(snapshot: Snapshot, commands: Mapping[str, str]) -> str:
         "responses.csv has no remarks, addresses, ids or times, and no excluded response. Each point is the",
         "centre of its 250 m cell. A small district with a cell can still narrow down a household, so do not",
         "publish the file or try to identify anyone.",
+        *(
+            ["Rows with a cell have no district. The administrator's bundle has both, and district results."]
+            if snapshot.districts_withheld
+            else []
+        ),
         "",
         "These commands reproduce the results:",
         *(f"\n{name}\n  {command}" for name, command in commands.items()),

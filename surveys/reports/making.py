@@ -105,5 +105,8 @@ def download(survey: Survey, kind: str, content: bytes) -> HttpResponse:
     return HttpResponse(content, content_type=FILES[kind].media_type, headers=headers)
 
 
-def fresh_bundle(survey: Survey) -> HttpResponse:
-    return download(survey, "bundle", research_bundle(snapshot_of(survey)))
+def fresh_bundle(survey: Survey, *, for_researcher: bool) -> HttpResponse:
+    snapshot = snapshot_of(survey)
+    return download(
+        survey, "bundle", research_bundle(snapshot.for_researchers() if for_researcher else snapshot)
+    )

@@ -91,14 +91,14 @@ def _draw(figure: Figure, findings: Findings, drawn: list[tuple[PathPatch, str]]
         loc="outside right center",
         frameon=False,
     )
-    figure.suptitle(printable(survey), fontsize=11, wrap=True)
+    figure.suptitle(printable(survey), fontsize=11, wrap=True, parse_math=False)
     caution = [_("These are estimates from a questionnaire, not JMA's official intensity.")]
     caution += (
         [_("Simulated survey: these responses and intensities are not real.")] if survey.simulated else []
     )
     made_at = f"{findings.made_at:%Y-%m-%d %H:%M} JST"
     basis = " · ".join([survey.questionnaire.reference, survey.coefficients.reference, made_at])
-    figure.supxlabel("\n".join([*caution, basis]), fontsize=7.5)
+    figure.supxlabel("\n".join([*caution, basis]), fontsize=7.5, parse_math=False)
 
 
 def _label(axes: Axes, drawn: list[tuple[PathPatch, str]], room: float, squeeze: float) -> None:

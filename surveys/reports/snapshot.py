@@ -27,6 +27,7 @@ class Snapshot:
     choices: NDArray[np.uint8]
     districts: NDArray[Any]
     meshes: NDArray[np.int64]
+    districts_withheld: bool = False
 
     @cached_property
     def scores(self) -> Scores:
@@ -39,7 +40,14 @@ class Snapshot:
 
     @property
     def levels(self) -> list[Level]:
-        return [level for level in Level if level != Level.DISTRICT or gazetteer_of(self.survey)]
+        by_district = gazetteer_of(self.survey) and not self.districts_withheld
+        return [level for level in Level if level != Level.DISTRICT or by_district]
+
+    def for_researchers(self) -> "Snapshot":
+        """A district and a cell together are finer than the cell, so a row keeps only one."""
+        both = self.meshes.astype(bool) & self.districts.astype(bool)
+        districts = np.where(both, "", self.districts)
+        return replace(self, districts=districts, districts_withheld=bool(both.any()))
 
     def keys(self, level: Level) -> NDArray[Any]:
         return self.districts if level == Level.DISTRICT else coarsen_mesh(self.meshes, level)

@@ -48,7 +48,15 @@ def distribution(findings: Findings) -> Table:
 
 
 def collapses(findings: Findings) -> Table:
-    rows = findings.distribution
+    rows, count = findings.distribution, len(findings.snapshot.choices)
+    elsewhere = [
+        _("In no class"),
+        count - sum(row["responses"] for row in rows),
+        *(
+            findings.shown_count(each.count - sum(row["collapses"][at] for row in rows))
+            for at, each in enumerate(findings.collapses)
+        ),
+    ]
     return Table(
         _("Reports of collapse"),
         [
@@ -61,7 +69,8 @@ def collapses(findings: Findings) -> Table:
                 [class_name(row["class"]), row["responses"], *map(findings.shown_count, row["collapses"])]
                 for row in rows
             ),
-            [_("Whole survey"), len(findings.snapshot.choices), *(each.count for each in findings.collapses)],
+            elsewhere,
+            [_("Whole survey"), count, *(each.count for each in findings.collapses)],
         ],
         [0.9, 0.8, *([2] * len(findings.collapses))],
         classes=[(at, 0, row["class"]) for at, row in enumerate(rows)],

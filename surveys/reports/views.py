@@ -10,7 +10,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from intensity.errors import InputError
-from surveys.access.visibility import managed_survey, staff_user
+from surveys.access.visibility import is_researcher, managed_survey, staff_user
 from surveys.models import ReportFile
 from surveys.problems import explain
 from surveys.reports import making
@@ -55,4 +55,4 @@ download = login_required(require_safe(stored_file))
 @login_required
 @require_safe
 def bundle(request: HttpRequest, slug: str) -> HttpResponse:
-    return making.fresh_bundle(managed_survey(request, slug))
+    return making.fresh_bundle(managed_survey(request, slug), for_researcher=is_researcher(request))

@@ -50,6 +50,10 @@ def summary(findings: Findings) -> list[str]:
             _("Of %(sent)s forms or links sent, %(rate)s came back.")
             % {"sent": f"{total.sent:,}", "rate": percent(total.rate)}
         )
+        if total.returned > (total.sent or 0):
+            points[-1] += " " + _(
+                "More came back than were sent: a link was passed on, or a number sent is wrong."
+            )
         if others := count - total.returned:
             points[-1] += " " + _("That rate leaves out %(count)s responses that came some other way.") % {
                 "count": f"{others:,}"
@@ -58,11 +62,16 @@ def summary(findings: Findings) -> list[str]:
         return [*points, _("No area has enough responses yet.")]
     rows = findings.distribution
     commonest = max(rows, key=lambda row: row["areas"])
-    points.append(
+    spread = (
         _(
             "%(count)s areas have enough responses. They range from %(low)s to %(high)s, "
             "and %(share)s of them are %(usual)s."
         )
+        if len(rows) > 1
+        else _("Areas with enough responses: %(count)s, all in class %(usual)s.")
+    )
+    points.append(
+        spread
         % {
             "count": f"{len(areas):,}",
             "low": class_name(rows[-1]["class"]),

@@ -1,7 +1,8 @@
 """Imports and exports by API."""
 
-from typing import Any
+from typing import Any, cast
 
+from django.contrib.auth.models import User
 from django.http.response import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
@@ -119,7 +120,7 @@ class ImportUndo(APIView):
     @extend_schema(request=None, responses=ImportSerializer)
     def post(self, request: Request, slug: str, pk: int) -> Response:
         """Delete the responses that this import added."""
-        importing.undo(job=managed_import(request, slug, pk))
+        importing.undo(job=managed_import(request, slug, pk), user=cast(User, request.user))
         return Response(ImportSerializer(managed_import(request, slug, pk)).data)
 
 

@@ -55,7 +55,7 @@ def export(request: HttpRequest, slug: str, content: str, file_format: str) -> H
     named = areas.provenance(survey)
     if content == "responses":
         if deidentified:
-            header, rows = snapshot_of(survey).response_table()
+            header, rows = snapshot_of(survey).for_researchers().response_table()
         else:
             header, rows = response_header(survey), response_rows(survey, excluded=excluded)
         if file_format == "geojson":

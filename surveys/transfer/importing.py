@@ -1,6 +1,7 @@
 """Importing a file: upload, preview, commit. Each step can be repeated safely after a crash."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -8,13 +9,14 @@ from django.db import transaction
 from intensity.errors import InputError, Message, Problem
 from intensity.formats.responses import ResponseFile, read_responses
 from intensity.formats.source import Source
+from surveys.access.accounts import role_of
 from surveys.audit import log
 from surveys.collect.storing import Entry, derive, store
-from surveys.models import Batch, Response, ResponseImport, Survey
+from surveys.models import Batch, Response, ResponseImport, Role, Survey
 from surveys.places.gazetteer import gazetteer_of
 from surveys.tasks import advance_import
 from surveys.transfer.report import report_of
-from surveys.transfer.review import entries_of, review
+from surveys.transfer.review import digest_of, entries_of, review
 
 Status = ResponseImport.Status
 
@@ -61,14 +63,35 @@ def discard(*, job: ResponseImport) -> None:
 
 
 @transaction.atomic
-def undo(*, job: ResponseImport) -> None:
+def undo(*, job: ResponseImport, user: User | None = None) -> None:
     """Delete the responses that an import added. The file can then be imported again."""
     survey = job.survey.locked()
+    if user and role_of(user) != Role.ADMINISTRATOR and (job.uploaded_by != user or reviewed_in(job)):
+        raise InputError(
+            Message("Ask an administrator: someone else imported this file, or its responses were reviewed.")
+        )
     if not ResponseImport.objects.filter(pk=job.pk, status=Status.DONE).update(status=Status.UNDONE):
         raise InputError(Message("Only a finished import can be undone."))
     job.responses.only("pk").delete()
     log.record(survey, Message("Undid the import of %(file)s.", file=job.file_name))
     survey.revise()
+
+
+def reviewed_in(job: ResponseImport) -> int:
+    return job.responses.filter(decisions__isnull=False).distinct().count()
+
+
+def drop_uploads_holding(survey: Survey, digest: str) -> None:
+    """An upload that waits for a decision keeps its whole file."""
+    waiting = survey.imports.filter(status=Status.READY)
+    cause = Message("This file held a response that was erased. Upload it again to import the others.")
+    for job in waiting.iterator(1):
+        with suppress(InputError):
+            if all(digest_of(entry.answers) != digest for entry in _read(job, survey)[1]):
+                continue
+        waiting.filter(pk=job.pk).update(
+            status=Status.FAILED, content=b"", problems=[Problem(cause).to_dict()], notes=[], sample=[]
+        )
 
 
 def resume_interrupted() -> None:
@@ -119,7 +142,13 @@ def _check(job: ResponseImport, record: Callable[..., int]) -> None:
     survey = job.survey
     file, entries = _read(job, survey)
     outcome = review(survey, file, entries)
-    record(status=Status.READY, **report_of(survey, file, outcome, derive(survey, outcome.new)))
+    report = report_of(survey, file, outcome, derive(survey, outcome.new))
+    if job.batch and (outcome.known or outcome.lookalikes):
+        note = Message(
+            "Rows already stored are not moved to this batch. To move them, undo their import first."
+        )
+        report["notes"].append(note.to_dict())
+    record(status=Status.READY, **report)
 
 
 def _commit(job: ResponseImport, record: Callable[..., int]) -> None:

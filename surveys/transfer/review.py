@@ -1,5 +1,6 @@
 """Sorting a file's rows into new, already stored and bad, against what the survey holds."""
 
+import hashlib
 import uuid
 from collections import Counter, defaultdict
 from collections.abc import Hashable
@@ -11,7 +12,7 @@ from intensity.errors import Message, Problem
 from intensity.formats.responses import ResponseFile
 from intensity.questionnaire import Answers
 from surveys.collect.storing import Entry
-from surveys.models import Response, Survey
+from surveys.models import Erasure, Response, Survey
 from surveys.models.responses import as_given
 
 _GENERATED_ID = "auto-"
@@ -64,19 +65,21 @@ def review(survey: Survey, file: ResponseFile, entries: list[Entry]) -> Review:
     stored = {row[0]: _Stored(*row) for row in survey.responses.values_list(*_Stored._fields).iterator(5000)}
     # A spreadsheet turns the id 007 into 7.
     by_number = {reference.lstrip("0"): row for reference, row in stored.items() if reference.isdecimal()}
-    erased = set(survey.erasures.values_list("reference", flat=True))
+    erasures = list(survey.erasures.all())
+    erased = {_without_zeros(each.reference): each.digest for each in erasures}
     outcome = Review(problems=list(file.problems))
     unnamed = []
     for position, entry in enumerate(entries):
         earlier = stored.get(entry.reference)
         twin = earlier or (by_number.get(entry.reference.lstrip("0")) if entry.reference else None)
+        gone = None if earlier else erased.get(_without_zeros(entry.reference))
         if not entry.answers:
             outcome.problems.append(file.problem(position, Message("No question is answered.")))
         elif not entry.reference:
             unnamed.append(replace(entry, reference=f"{_GENERATED_ID}{uuid.uuid4()}"))
-        elif entry.reference in erased or (twin and _is_same(entry, twin)):
+        elif (gone and gone == digest_of(entry.answers)) or (twin and _is_same(entry, twin)):
             outcome.known += 1
-        elif twin:
+        elif twin or gone:
             cause = Message(
                 'The id "%(value)s" is already stored with other content. '
                 "If this is another person's sheet, upload the file again with an id prefix.",
@@ -86,10 +89,19 @@ def review(survey: Survey, file: ResponseFile, entries: list[Entry]) -> Review:
         else:
             outcome.new.append(entry)
     if unnamed:
-        _sort_unnamed(unnamed, list(stored.values()), outcome)
+        _sort_unnamed(unnamed, list(stored.values()), erasures, outcome)
     outcome.repeats_under_other_ids = _repeats_an_import(outcome.new, list(stored.values()))
     outcome.problems.sort(key=lambda problem: (problem.sheet, problem.row or 0))
     return outcome
+
+
+def digest_of(answers: Answers) -> str:
+    """Of the choices alone, and too short to give them back."""
+    return hashlib.sha256(repr(sorted(_choices(answers).items())).encode()).hexdigest()[:8]
+
+
+def _without_zeros(reference: str) -> str:
+    return reference.lstrip("0") if reference.isdecimal() else reference
 
 
 def _point(row: Entry | _Stored) -> tuple[float, float] | None:
@@ -122,24 +134,33 @@ def _content(row: Entry | _Stored, district: str) -> Hashable:
     return frozenset(answers.items()), district, row.address or _point(row)
 
 
-def _sort_unnamed(entries: list[Entry], stored: list[_Stored], outcome: Review) -> None:
+def _sort_unnamed(
+    entries: list[Entry], stored: list[_Stored], erasures: list[Erasure], outcome: Review
+) -> None:
     """Two people can answer alike, so equal rows are repeats only where whole files overlap."""
-    contents = [_content(entry, entry.district) for entry in entries]
-    in_file = Counter(contents)
     by_import: dict[int, Counter[Hashable]] = defaultdict(Counter)
     for row in stored:
         if row.source_import_id and row.reference.startswith(_GENERATED_ID):
-            by_import[row.source_import_id][
-                _content(row, row.given_district and (row.district__code or row.given_district))
-            ] += 1
+            district = row.given_district and (row.district__code or row.given_district)
+            # Without its remarks and place, a row is known by its choices.
+            key = digest_of(row.given_answers) if row.minimised else _content(row, district)
+            by_import[row.source_import_id][key] += 1
+    for erasure in erasures:
+        if erasure.source_import_id and erasure.reference.startswith(_GENERATED_ID):
+            by_import[erasure.source_import_id][erasure.digest] += 1
+    contents = [_content(entry, entry.district) for entry in entries]
+    digests = {c: digest_of(e.answers) for c, e in zip(contents, entries, strict=True)} if by_import else {}
+    in_file = Counter(contents)
     repeats: Counter[Hashable] = Counter()
     for earlier in by_import.values():
         shared = earlier & in_file
+        shared += earlier & Counter(digests[content] for content in (in_file - shared).elements())
         if _same_file(shared.total(), min(earlier.total(), len(entries))):
             repeats += shared
     for entry, content in zip(entries, contents, strict=True):
-        (outcome.lookalikes if repeats[content] > 0 else outcome.new).append(entry)
-        repeats[content] -= 1
+        key = content if repeats[content] > 0 else digests.get(content)
+        (outcome.lookalikes if repeats[key] > 0 else outcome.new).append(entry)
+        repeats[key] -= 1
 
 
 def _same_file(shared: int, shorter: int) -> bool:

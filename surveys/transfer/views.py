@@ -1,8 +1,11 @@
 """The staff's pages for importing responses, and their downloads."""
 
+from typing import cast
+
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
+from django.contrib.auth.models import User
 from django.core.paginator import Paginator
 from django.core.validators import RegexValidator
 from django.http import HttpRequest, HttpResponse
@@ -77,7 +80,7 @@ def import_preview(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
                 messages.success(request, _("The file was discarded."))
                 return redirect("staff:imports", slug)
             if action == "undo":
-                importing.undo(job=job)
+                importing.undo(job=job, user=cast(User, request.user))
                 messages.success(request, _("The responses of this file were deleted."))
                 return redirect("staff:imports", slug)
             importing.commit(
@@ -90,6 +93,7 @@ def import_preview(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
     context = {
         "survey": job.survey,
         "job": job,
+        "reviewed": importing.reviewed_in(job),
         "page": page,
         "problems": [Problem.from_dict(stored) for stored in page],
         "notes": [Message.from_dict(stored) for stored in job.notes],

@@ -115,7 +115,7 @@ def test_changes_that_touch_scoring_wait_for_consent_and_a_short_form_gets_its_t
 
 def test_a_form_too_short_to_score_stores_nothing(edit, coefficients):
     changes = {f"q{question_id}-ask": None for question_id in list(coefficients.items)[3:]}
-    assert "scores only 3 questions" in edit(changes | {"seen": edit(changes).context["seen"]}).text
+    assert "has 3 scored questions" in edit(changes).text
     assert QuestionnaireVersion.objects.count() == 1
 
 
@@ -196,3 +196,18 @@ def test_progress_shows_what_is_needed_against_households_and_at_stations(survey
     }
     assert [step["responses"] for step in progress["timeline"]] == [4, 0, 31]
     assert [station["code"] for station in progress["stations"]] == ["inside"]
+
+
+@pytest.mark.parametrize(
+    ("line", "stored"),
+    [
+        ("第一小学校　300", [("第一小学校", 300)]),
+        ("第三小,1,200世帯", [("第三小", 1200)]),
+        ("District 3", [("District 3", None)]),
+        ("第四小,120,3", []),
+        ("第五小\t120\t3", []),
+    ],
+)
+def test_a_number_sent_is_read_or_refused(survey, staff, line, stored):
+    staff.post("/staff/surveys/town/batches/", {"kind": "school", "name": line})
+    assert list(survey.batches.values_list("name", "sent")) == stored

@@ -7,11 +7,11 @@ from django.utils import timezone
 
 from surveys.collect.storing import Entry, derive, store
 from surveys.demo import town
-from surveys.models import Response, ResponseImport, Survey
+from surveys.models import Decision, Response, ResponseImport, Role, Survey
 from surveys.places.districts import store_districts
-from surveys.quality.erasing import minimise_due
+from surveys.quality.erasing import erase, minimise_due
 from surveys.setup.surveys import change_survey
-from tests.fixtures import run_worker
+from tests.fixtures import Api, colleague, run_worker
 from tests.samples import COLLAPSE, DISTRICTS, EAST, IN_EAST, IN_WEST, TYPICAL, WEST, responses_csv
 
 PIN = {"latitude": IN_WEST[0], "longitude": IN_WEST[1]}
@@ -199,3 +199,54 @@ def test_old_responses_lose_remarks_and_exact_places_and_keep_their_results(surv
     assert ("秘密" in stored, str(IN_WEST[0]) in stored, "新しい" in stored) == (False, False, True)
     assert [public.read("surveys/town/results/", by=by) for by in ("district", "mesh250m")] == before
     assert api.import_file(file)["known_rows"] == 4
+
+
+def sheets(*ids):
+    return responses_csv(
+        *(
+            {"id": name, "address": f"秘密荘{n}", "answers": TYPICAL | {"20": n + 1, "35": "話"}}
+            for n, name in enumerate(ids)
+        )
+    )
+
+
+@pytest.mark.parametrize(("first", "again"), [([""] * 4, [""] * 4), (["01", "02", "03", "04"], "1234")])
+def test_an_erased_row_is_known_without_its_id(survey, api, first, again):
+    api.upload("surveys/town/imports/", sheets(*first))
+    api.import_file(sheets(*first))
+    erase(response=Response.objects.get(address="秘密荘0"))
+    assert [bytes(job.content) for job in ResponseImport.objects.all()] == [b"", b""]
+    assert (api.import_file(sheets(*again))["new_rows"], Response.objects.count()) == (0, 3)
+
+
+def test_another_sheet_under_an_erased_id_is_reported(survey, api):
+    api.import_file(sheets("1", "2"))
+    erase(response=Response.objects.get(reference="2"))
+    preview = api.upload("surveys/town/imports/", sheets("2", "3")).json()
+    assert (preview["new_rows"], preview["known_rows"], preview["bad_rows"]) == (1, 0, 1)
+
+
+def test_a_phone_that_resends_does_not_bring_an_erased_response_back(survey, public):
+    body = {"id": str(uuid.uuid4()), "district": WEST, "answers": TYPICAL}
+    assert public.submit(**body).status_code == 201
+    erase(response=Response.objects.get())
+    assert (public.submit(**body).status_code, Response.objects.count()) == (409, 0)
+
+
+def test_old_rows_without_ids_are_not_doubled_and_lose_their_reasons(survey, api):
+    api.import_file(sheets(*[""] * 4))
+    decide(api, Response.objects.first().pk, "exclude")
+    Response.objects.update(submitted_at=timezone.now() - timedelta(days=31))
+    change_survey(survey=survey, settings={"retention_days": 30})
+    minimise_due()
+    preview = api.upload("surveys/town/imports/", sheets(*[""] * 5)).json()
+    assert (preview["new_rows"], preview["lookalike_rows"], Decision.objects.get().reason) == (1, 4, "")
+
+
+def test_a_clerk_undoes_only_their_own_unreviewed_import(survey, api, staff):
+    clerk = Api(colleague(survey, Role.CLERK))
+    jobs = [who.import_file(sheets(name))["id"] for who, name in ((api, "a"), (clerk, "b"), (clerk, "c"))]
+    decide(api, Response.objects.get(reference="b").pk, "exclude")
+    undone = [clerk.send("post", f"surveys/town/imports/{job}/undo/").status_code for job in jobs]
+    assert undone == [400, 400, 200]
+    assert "have reviewed 1 of these" in staff.get(f"/staff/surveys/town/imports/{jobs[1]}/").text

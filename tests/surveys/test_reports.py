@@ -147,3 +147,21 @@ def test_a_response_erased_while_the_report_is_made_is_in_none_of_its_files(answ
     monkeypatch.setattr(making, "_files", erasing_meanwhile)
     bundle = zipfile.ZipFile(io.BytesIO(report_files(api)["bundle"]))
     assert json.loads(bundle.read("manifest.json"))["response_count"] == 6
+
+
+def test_the_report_accounts_for_every_response_and_doubts_an_impossible_rate(answered, survey, api):
+    survey.batches.update(sent=2)
+    change_survey(survey=survey, settings={"title": "$x_{$", "min_responses": 4})
+    text = text_of(report_files(api)["pdf"])
+    for words in ("More came back than were sent", "1, all in class 6-", "In no class 3 <4"):
+        assert words in text
+
+
+def test_a_researcher_never_gets_both_the_district_and_the_cell(answered, survey):
+    researcher = Api(colleague(survey, Role.RESEARCHER))
+    bundle = zipfile.ZipFile(io.BytesIO(researcher.get("/api/v1/surveys/town/bundle.zip").content))
+    rows = list(csv.DictReader(io.StringIO(bundle.read("responses.csv").decode("utf-8-sig"))))
+    for given in (rows, researcher.read("surveys/town/responses/")["results"]):
+        places = {(row["district"] or "", bool(row["latitude"])) for row in given}
+        assert places == {("", True), (EAST, False)}
+    assert "results-district.csv" not in bundle.namelist()

@@ -84,7 +84,7 @@ def test_the_demo_is_made_once_and_says_that_it_is_simulated(public, client):
     prepare_demo()
     count = Response.objects.count()
     password = prepare_demo()
-    assert Response.objects.filter(district__isnull=False).count() == count > 3000
+    assert Response.objects.filter(district__isnull=False).count() + 1 == count > 3000
     assert client.post("/staff/login/", {"username": "demo", "password": password}).status_code == 302
     staff_pages = [
         f"/staff/surveys/demo/{page}" for page in ("", "districts/", "imports/", "unplaced/", "settings/")
