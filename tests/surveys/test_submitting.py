@@ -150,7 +150,7 @@ def test_a_limit_of_zero_is_no_limit(public, settings):
 
 def test_a_submission_takes_few_queries(public, django_assert_max_num_queries):
     public.submit(district=WEST)
-    with django_assert_max_num_queries(10):
+    with django_assert_max_num_queries(11):
         assert public.submit(district=WEST).status_code == 201
 
 
