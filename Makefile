@@ -21,7 +21,7 @@ lint: $(READY_FOR_TESTS)
 	$(BIN)/yuremap makemigrations --check --dry-run
 
 benchmark: $(READY)
-	$(BIN)/pip install --quiet -r requirements.txt -e ".[benchmark]"
+	$(BIN)/pip install --quiet -r requirements.txt -e ".[benchmark,scan]"
 	$(BIN)/python -m benchmarks $(ARGS)
 
 # Needs GNU gettext. The compiled catalogue is committed, so that installing does not.

@@ -13,6 +13,7 @@ _NAMES = (
     "calibration_accuracy",
     "calibration_speed",
     "report",
+    "paper",
     "instruments",
 )
 

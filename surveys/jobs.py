@@ -1,4 +1,4 @@
-"""What calibrations, adoptions and reports share as jobs."""
+"""What calibrations, adoptions, reports and scans share as jobs."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,6 +14,7 @@ from surveys.problems import explain
 JOB_FIELDS = ("id", "status", "progress", "problems", "created_at")
 
 _LEAST_STEP = 0.02
+_FAILED = Message("The job stopped on an internal error, and nothing was changed.")
 
 
 class JobSerializer(serializers.ModelSerializer[Any]):
@@ -24,9 +25,11 @@ class JobSerializer(serializers.ModelSerializer[Any]):
 
 
 @contextmanager
-def running(unfinished: QuerySet[Any]) -> Iterator[Callable[[float], None]]:
+def running(
+    unfinished: QuerySet[Any], *, from_share: float = 0, on_failure: Message = _FAILED
+) -> Iterator[Callable[[float], None]]:
     """Marks the job as running, hears its progress, and records why it failed if it does."""
-    recorded = 0.0
+    recorded = from_share
 
     def progress(share: float) -> None:
         nonlocal recorded
@@ -34,13 +37,13 @@ def running(unfinished: QuerySet[Any]) -> Iterator[Callable[[float], None]]:
             recorded = share
             unfinished.update(progress=round(share, 2))
 
-    unfinished.update(status=Job.Status.RUNNING, progress=0)
+    unfinished.update(status=Job.Status.RUNNING, progress=from_share)
     try:
         yield progress
     except InputError as error:
         stop(unfinished, *error.problems)
     except Exception:
-        stop(unfinished, Problem(Message("The job stopped on an internal error, and nothing was changed.")))
+        stop(unfinished, Problem(on_failure))
         raise
 
 

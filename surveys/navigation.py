@@ -14,6 +14,7 @@ _TABS = (
     (_("Overview"), "survey"),
     (_("Distribution"), "batches batch"),
     (_("Progress"), "progress"),
+    (_("Paper"), "print-runs first-entry second-entry scans scan scanned-sheet"),
     (_("Import responses"), "imports import"),
     (_("Review"), "review responses response unplaced"),
     (_("Districts"), "districts"),

@@ -30,3 +30,12 @@ def make_report(pk: int) -> None:
     from surveys.reports.making import make
 
     make(pk)
+
+
+# Behind the rest: a box of sheets takes hours, in turns.
+@task(priority=-10)
+def read_scan(pk: int) -> None:
+    from surveys.paper.scanning import read_a_turn
+
+    if read_a_turn(pk):
+        read_scan.enqueue(pk)

@@ -15,6 +15,8 @@ from surveys.collect import api as collect_api
 from surveys.collect import views as collect
 from surveys.distribution import api as distribution_api
 from surveys.distribution import views as distribution
+from surveys.paper import api as paper_api
+from surveys.paper import entry_views, print_views, scan_views
 from surveys.places import api as places_api
 from surveys.places import views as places
 from surveys.quality import api as quality_api
@@ -62,6 +64,17 @@ _staff_survey = [
     path("batches/<int:pk>/", distribution.batch, name="batch"),
     path("qr.png", distribution.qr_code, name="batch-code"),
     path("progress/", distribution.progress, name="progress"),
+    path("paper/", print_views.print_runs, name="print-runs"),
+    path("paper/forms/<int:pk>.pdf", print_views.forms, name="print-run-forms"),
+    path("paper/forms/<int:pk>/withdraw/", print_views.withdraw, name="withdraw-print-run"),
+    path("paper/poster.pdf", print_views.poster, name="poster"),
+    path("paper/entry/", entry_views.first_entry, name="first-entry"),
+    path("paper/second-entry/", entry_views.second_entry, name="second-entry"),
+    path("paper/look-up/", entry_views.look_up, name="paper-look-up"),
+    path("paper/scans/", scan_views.scans, name="scans"),
+    path("paper/scans/<int:pk>/", scan_views.scan, name="scan"),
+    path("paper/sheets/<int:pk>/", scan_views.sheet, name="scanned-sheet"),
+    path("paper/pages/<int:pk>.jpg", scan_views.page_image, name="page-image"),
     path("review/", quality.review, name="review"),
     path("responses/", quality.responses, name="responses"),
     path("responses/<int:number>/", quality.response, name="response"),
@@ -133,6 +146,10 @@ _api_survey = [
     path("batches/", distribution_api.Batches.as_view(), name="batches"),
     path("batches/<int:pk>/", distribution_api.BatchDetail.as_view(), name="batch"),
     path("progress/", distribution_api.SurveyProgress.as_view(), name="progress"),
+    path("print-runs/", paper_api.PrintRuns.as_view(), name="print-runs"),
+    path("print-runs/<int:pk>/forms.pdf", paper_api.PrintRunForms.as_view(), name="print-run-forms"),
+    path("scans/", paper_api.Scans.as_view(), name="scans"),
+    path("scans/<int:pk>/", paper_api.ScanDetail.as_view(), name="scan"),
     path("flags/", quality_api.Flags.as_view(), name="flags"),
     path("responses/<int:number>/", quality_api.OneResponse.as_view(), name="response"),
     path("responses/<int:number>/decisions/", quality_api.Decisions.as_view(), name="response-decisions"),

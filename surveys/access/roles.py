@@ -30,13 +30,14 @@ _ALLOWED: dict[str, Routes] = {
         **_EVERYONE,
         **_routes(
             "staff",
-            read="districts batches batch-code progress responses blank-sheet import-problems",
-            use="imports import unplaced review response",
+            read="districts batches batch-code progress responses blank-sheet import-problems "
+            "print-runs print-run-forms poster paper-look-up page-image",
+            use="imports import unplaced review response first-entry second-entry scans scan scanned-sheet",
         ),
         **_routes(
             "api",
-            read="batches progress flags",
-            use="imports import import-commit import-undo response-place response-decisions",
+            read="batches progress flags print-runs print-run-forms scan",
+            use="imports import import-commit import-undo response-place response-decisions scans",
         ),
     },
     Role.RESEARCHER: {

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from typing import Any
-from uuid import uuid4
+from uuid import UUID, uuid4
 
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, JsonResponse
 from django.shortcuts import render
@@ -26,6 +26,9 @@ _PROBE_COOKIE = "cookies"
 _RECEIPT_COOKIE = "receipt"
 _RECEIPT_LIFE_S = 3600
 _NO_PLACE = Problem(Message("Choose the place before you go on."), field="district")
+_SHEET_ANSWERED = Problem(
+    Message("This paper form has already been answered. Go on only if you are another person.")
+)
 
 
 # Anyone may answer, so a forged request gains nothing, while a lost CSRF cookie would lose a response.
@@ -65,9 +68,28 @@ def _open(request: HttpRequest, survey: Survey) -> HttpResponse:
     step = request.GET.get("step", "")
     if step.isdecimal() and len(step) < 4 and (draft.step or draft.values):
         draft.step = int(step)
-    response = _show(request, survey, draft, restored=bool(draft.values) and not step)
+    sheet = _sheet_id(request)
+    answered = sheet and stored_score(survey, str(sheet))
+    if sheet and not answered:
+        draft.id = sheet
+    response = _show(
+        request,
+        survey,
+        draft,
+        [_SHEET_ANSWERED] if answered else [],
+        restored=bool(draft.values) and not step,
+        sheet=None if answered else sheet,
+    )
     response.set_cookie(_PROBE_COOKIE, "1", path=request.path, httponly=True, samesite="Lax")
     return response
+
+
+def _sheet_id(request: HttpRequest) -> UUID | None:
+    """A paper form's code carries the id that the paper would be stored under."""
+    try:
+        return UUID(request.GET.get("sheet", ""))
+    except ValueError:
+        return None
 
 
 def _move(request: HttpRequest, survey: Survey, draft: Draft, action: str) -> HttpResponse:

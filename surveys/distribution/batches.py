@@ -65,5 +65,7 @@ def save_batches(*, survey: Survey, changes: Sequence[tuple[Batch | None, dict[s
 def remove_batch(*, batch: Batch) -> None:
     if batch.responses.exists():
         raise InputError(Message("A batch that has responses cannot be removed."))
+    if batch.print_runs.exists():
+        raise InputError(Message("A batch that has paper forms cannot be removed."))
     record(batch.survey, Message("Removed the batch %(name)s.", name=batch.name))
     batch.delete()

@@ -5,6 +5,7 @@ from surveys.models.decisions import Decision, Erasure
 from surveys.models.districts import District
 from surveys.models.imports import ResponseImport
 from surveys.models.organisations import ApiToken, Membership, Organisation, Role
+from surveys.models.paper import PrintRun, Scan, ScanPage, ScanSource, Sheet
 from surveys.models.questionnaires import CoefficientVersion, QuestionnaireVersion
 from surveys.models.reports import Report, ReportFile
 from surveys.models.responses import Response, Score, SubmissionWindow
@@ -26,6 +27,7 @@ __all__ = [
     "Invitation",
     "Membership",
     "Organisation",
+    "PrintRun",
     "Proposal",
     "QuestionnaireVersion",
     "Report",
@@ -34,7 +36,11 @@ __all__ = [
     "Response",
     "ResponseImport",
     "Role",
+    "Scan",
+    "ScanPage",
+    "ScanSource",
     "Score",
+    "Sheet",
     "Station",
     "SubmissionWindow",
     "Survey",

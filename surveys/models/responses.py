@@ -19,6 +19,8 @@ class Response(models.Model):
         FORM = "form"
         API = "api"
         FILE = "file"
+        KEYED = "keyed"
+        SCAN = "scan"
         SIMULATION = "simulation"
 
     class PlacedBy(models.TextChoices):

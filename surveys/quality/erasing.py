@@ -11,7 +11,7 @@ from intensity.errors import Message
 from intensity.questionnaire import Kind
 from surveys.access.deidentified import cell_centres, choices_only
 from surveys.audit.log import record
-from surveys.models import Decision, Erasure, ReportFile, Response, ResponseImport, Survey
+from surveys.models import Decision, Erasure, ReportFile, Response, ResponseImport, ScanPage, Survey
 from surveys.places.gazetteer import gazetteer_of
 from surveys.transfer.importing import drop_uploads_holding
 from surveys.transfer.review import digest_of
@@ -79,6 +79,9 @@ def _minimise(survey: Survey) -> int:
     old_files.exclude(status__in=["checking", "importing"]).update(
         content=b"", problems=[], notes=[], sample=[]
     )
+    ScanPage.objects.filter(source__scan__in=survey.scans.filter(created_at__lt=before)).exclude(
+        image=b""
+    ).update(image=b"")
     due, count = survey.responses.filter(minimised=False, submitted_at__lt=before).order_by("pk"), 0
     while due.exists():
         with transaction.atomic():

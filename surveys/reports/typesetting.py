@@ -20,7 +20,7 @@ from intensity.scale import COLOURS
 MARGIN = 18 * mm
 WIDTH = A4[0] - 2 * MARGIN - 12
 
-_FONT = "IPAexGothic"
+FONT = "IPAexGothic"
 _INK, _SOFT, _ACCENT, _LINE = (colors.HexColor(code) for code in ("#1d2329", "#4d5862", "#17507d", "#c5ccd3"))
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"fontSize": 19, "leading": 26, "spaceAfter": 4},
@@ -34,7 +34,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     },
     "body": {"fontSize": 10, "leading": 16, "spaceAfter": 5},
     "lead": {"fontSize": 10, "leading": 16, "spaceAfter": 5, "keepWithNext": True},
-    "point": {"fontSize": 10, "leading": 16, "spaceAfter": 3, "leftIndent": 14, "bulletFontName": _FONT},
+    "point": {"fontSize": 10, "leading": 16, "spaceAfter": 3, "leftIndent": 14, "bulletFontName": FONT},
     "small": {"fontSize": 8.5, "leading": 13, "spaceBefore": 3, "spaceAfter": 3, "textColor": _SOFT},
     "box": {
         "fontSize": 10,
@@ -53,7 +53,7 @@ _ON_DARK = ("3", "6+", "7")
 
 @cache
 def _glyphs() -> frozenset[int]:
-    font = TTFont(_FONT, str(japanese_font()))
+    font = TTFont(FONT, str(japanese_font()))
     pdfmetrics.registerFont(font)
     return frozenset(font.face.charToGlyph)
 
@@ -69,7 +69,7 @@ def paragraph(text: object, style: str = "body") -> Paragraph:
     shown = printable(text)
     # Japanese breaks between any two characters, and English only at spaces.
     wide = sum(ord(c) > 0x2E7F for c in shown) > len(shown) / 4
-    options = {"fontName": _FONT, "textColor": _INK, "wordWrap": "CJK" if wide else None, **_STYLES[style]}
+    options = {"fontName": FONT, "textColor": _INK, "wordWrap": "CJK" if wide else None, **_STYLES[style]}
     return Paragraph(
         escape(shown), ParagraphStyle(style, **options), bulletText="・" if style == "point" else None
     )
@@ -93,11 +93,11 @@ def table(
     def cell(value: object, column: int) -> str | Flowable:
         # Plain strings set far faster, so only what must wrap is a paragraph.
         text = printable("—" if value is None else value)
-        fits = pdfmetrics.stringWidth(text, _FONT, _CELL_SIZE) <= widths[column] - 2 * _CELL_PADDING
+        fits = pdfmetrics.stringWidth(text, FONT, _CELL_SIZE) <= widths[column] - 2 * _CELL_PADDING
         return text if fits else paragraph(text, "cell" if column < left else "right")
 
     commands: list[Any] = [
-        ("FONT", (0, 0), (-1, -1), _FONT, _CELL_SIZE, 10.5),
+        ("FONT", (0, 0), (-1, -1), FONT, _CELL_SIZE, 10.5),
         ("ALIGN", (left, 0), (-1, -1), "RIGHT"),
         ("VALIGN", (0, 0), (-1, -1), "MIDDLE"),
         *((f"{side}PADDING", (0, 0), (-1, -1), _CELL_PADDING) for side in ("LEFT", "RIGHT")),
@@ -116,7 +116,7 @@ def table(
 
 def document(story: list[Flowable], *, title: str, author: str, language: str, footer: str) -> bytes:
     def finish_page(canvas: Any, pages: Any) -> None:
-        canvas.setFont(_FONT, 7.5)
+        canvas.setFont(FONT, 7.5)
         canvas.setFillColor(_SOFT)
         canvas.drawString(MARGIN + 6, 10 * mm, printable(footer))
         canvas.drawRightString(A4[0] - MARGIN - 6, 10 * mm, str(pages.page))
@@ -124,7 +124,7 @@ def document(story: list[Flowable], *, title: str, author: str, language: str, f
     file = io.BytesIO()
     margins: dict[str, Any] = {f"{side}Margin": MARGIN for side in ("left", "right", "top", "bottom")}
     template = SimpleDocTemplate(
-        file, pagesize=A4, title=title, author=author, lang=language, initialFontName=_FONT, **margins
+        file, pagesize=A4, title=title, author=author, lang=language, initialFontName=FONT, **margins
     )
 
     template.build(story, onFirstPage=finish_page, onLaterPages=finish_page)

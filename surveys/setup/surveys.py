@@ -46,6 +46,9 @@ def change_survey(*, survey: Survey, settings: Mapping[str, Any]) -> Survey:
     if in_use(survey):
         cause = Message("This cannot change once the survey has opened or holds responses.")
         problems = [Problem(cause, field=name) for name in FIXED_ONCE_IN_USE if name in changed]
+    elif survey.print_runs.exists():
+        cause = Message("Paper forms have been prepared with this. Withdraw them first, under Paper.")
+        problems = [Problem(cause, field=name) for name in ("slug", "questionnaire") if name in changed]
     if changed.get("status") == Survey.Status.DRAFT:
         problems.append(Problem(Message("A survey that has opened can only be closed."), field="status"))
     if changed.get("simulated") is False and survey.responses.exists():

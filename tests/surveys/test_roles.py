@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from surveys.access.invitations import invite
 from surveys.models import Earthquake, Role
+from surveys.paper.printing import prepare_run
 from tests.fixtures import colleague, finished_calibration, staff_member
 from tests.samples import IN_WEST, TYPICAL, responses_csv
 
@@ -30,7 +31,10 @@ ALLOWED = {
         staff:districts/get staff:batches/get staff:batch-code/get staff:progress/get staff:responses/get
         staff:blank-sheet/get staff:import-problems/get staff:imports staff:import staff:unplaced staff:review
         staff:response api:batches/get api:progress/get api:flags/get api:imports api:import api:import-commit
-        api:import-undo api:response-place api:response-decisions""",
+        api:import-undo api:response-place api:response-decisions
+        staff:print-runs/get staff:print-run-forms/get staff:poster/get staff:paper-look-up/get
+        staff:page-image/get staff:first-entry staff:second-entry staff:scans staff:scan staff:scanned-sheet
+        api:print-runs/get api:print-run-forms/get api:scan/get api:scans""",
     Role.RESEARCHER: f"""{EVERYONE}
         staff:survey-coefficients/get staff:calibration/get staff:calibration-figure/get
         staff:version-file/get staff:export/get staff:bundle/get staff:new-calibration staff:propose
@@ -58,7 +62,13 @@ def routes(survey, api, officer):
     station = earthquake.stations.create(code="秘密", origin="table")
     report = survey.reports.create(language="ja", status="done")
     report.files.create(kind="pdf", content=b"%PDF")
+    run, scan = prepare_run(survey=survey, language="ja", count=0), survey.scans.create(status="done")
+    source = scan.sources.create(name="秘密", page_count=1, content=b"")
     keys = {
+        "print-run": run.pk,
+        "scanned-sheet": survey.sheets.create(run=run).pk,
+        "scan": scan.pk,
+        "page-image": source.pages.create(position=1, rejection="no_code", image="秘密の話".encode()).pk,
         "calibration": finished_calibration(survey, officer).pk,
         "adoption": survey.adoptions.create(
             coefficients=survey.coefficients, previous=survey.coefficients

@@ -18,6 +18,7 @@ _MODULES = {
     "worker": "_serving",
     "adduser": "_accounts",
     "addtoken": "_accounts",
+    "scan": "_scan",
     "score": "_score",
     "calibrate": "_calibrate",
     "interpolate": "_interpolate",

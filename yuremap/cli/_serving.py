@@ -74,12 +74,13 @@ def worker(with_parent: bool) -> None:
 
     start()
     from surveys.calibration import adopting, running
+    from surveys.paper import scanning
     from surveys.reports import making
     from surveys.transfer import importing
 
     if with_parent:
         _server.stop_when_input_closes()
-    for jobs in (importing, running, adopting, making):
+    for jobs in (importing, running, adopting, making, scanning):
         jobs.resume_interrupted()
     threading.Thread(target=_keep_minimising, daemon=True).start()
     call_command("db_worker", "--no-reload", "--no-startup-delay", verbosity=0)

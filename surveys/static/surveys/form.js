@@ -30,7 +30,7 @@ function restore({ values, placeLabel }) {
     if (input.type === "radio") input.checked = values[input.name] === input.value;
     // The link that was just opened outranks the one that began the draft.
     else if (input.name === "batch") input.value ||= values.batch ?? "";
-    else input.value = values[input.name] ?? input.value;
+    else if (input.name !== "id" || !("sheet" in form.dataset)) input.value = values[input.name] ?? input.value;
   }
   place.showLabel(placeLabel);
 }
@@ -173,4 +173,4 @@ if (draft) restore(draft);
 byId("restored").hidden = "posted" in form.dataset || !(form.querySelector(".question :checked[type=radio]") || place.isGiven());
 render();
 history.replaceState({ step: current(), id: field("id").value }, "");
-if ("posted" in form.dataset) save();
+if ("posted" in form.dataset || (draft && "sheet" in form.dataset)) save();

@@ -1,0 +1,126 @@
+"""Print runs and posters."""
+
+from collections.abc import Callable
+
+from django.db import transaction
+from django.db.models import Max
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone, translation
+from django.utils.http import content_disposition_header
+from django.utils.translation import gettext as _
+
+from intensity.errors import InputError, Message, Problem
+from surveys.audit.log import Kind, record
+from surveys.distribution.links import form_address
+from surveys.models import Batch, PrintRun, Survey
+from surveys.places.gazetteer import gazetteer_of
+from surveys.setup.surveys import in_use
+
+MOST_IN_A_RUN = 2000
+
+
+@transaction.atomic
+def prepare_run(
+    *, survey: Survey, language: str, count: int, batch: Batch | None = None, district: str = ""
+) -> PrintRun:
+    """A `count` of 0 makes a master. `district` is a code or a name."""
+    # ReportLab is slow to load, and most requests never need it.
+    from surveys.paper.marksheet.composing import Cover, compose
+
+    survey = survey.locked()
+    gazetteer, found = gazetteer_of(survey), None
+    if district and not (found := gazetteer.index.by_code(district) or gazetteer.index.by_address(district)):
+        raise InputError(
+            Problem(Message('"%(value)s" does not name one district.', value=district), field="district")
+        )
+    questionnaire = survey.questionnaire.definition
+    with translation.override(language):
+        cover = Cover(
+            language,
+            title=str(survey),
+            caption=" ".join(_subject(survey)),
+            small_print=" ".join(filter(None, _privacy(survey))),
+            district=found.label if found else "",
+            footer=" / ".join(
+                filter(None, [batch.name if batch else "", survey.slug, questionnaire.reference])
+            ),
+        )
+    used = survey.print_runs.aggregate(last=Max("last"))["last"] or 0
+    run = survey.print_runs.create(
+        language=language,
+        batch=batch,
+        district=found.code if found else "",
+        first=used + 1 if count else 0,
+        last=used + count if count else 0,
+        layout_document=compose(questionnaire, cover).to_document(),
+    )
+    record(survey, Message("Prepared paper forms: %(code)s.", code=run.code))
+    return run
+
+
+@transaction.atomic
+def withdraw_run(*, run: PrintRun) -> None:
+    survey = run.survey.locked()
+    if in_use(survey) or survey.scans.exists():
+        raise InputError(
+            Message("Forms cannot be withdrawn once the survey has opened or sheets have come back.")
+        )
+    record(survey, Message("Withdrew paper forms: %(code)s.", code=run.code))
+    run.delete()
+
+
+def forms_download(request: HttpRequest, run: PrintRun) -> HttpResponse:
+    from surveys.paper.marksheet.drawing import forms_pdf
+
+    address = form_address(request, run.survey, run.batch)
+    link = f"{address}{'&' if run.batch else '?'}sheet="
+    sheets = ((n, link + run.response_id(n).hex if n else address) for n in range(run.first, run.last + 1))
+    name = f"forms-{run.first}-{run.last}" if run.first else f"master-{run.code}"
+    return _download(run.survey, name, lambda: forms_pdf(run.layout, run.code, sheets))
+
+
+def poster_download(request: HttpRequest, survey: Survey, batch: Batch | None, language: str) -> HttpResponse:
+    from surveys.paper.marksheet.drawing import poster_pdf
+
+    with translation.override(language):
+        above = [
+            _("How hard did it shake where you were?"),
+            " ".join(_subject(survey)),
+            _("Point your phone's camera at this code."),
+        ]
+        below = [
+            _("We do not ask for your name, telephone number or street number."),
+            str(survey.organisation),
+        ]
+        address = form_address(request, survey, batch)
+        return _download(survey, f"poster-{language}", lambda: poster_pdf(str(survey), above, address, below))
+
+
+def _download(survey: Survey, name: str, make: Callable[[], bytes]) -> HttpResponse:
+    content, name = make(), f"{survey.slug}{'-simulated' * survey.simulated}-{name}.pdf"
+    record(survey, Message("Downloaded %(file)s.", file=name), Kind.EXPORT)
+    headers = {"Content-Disposition": content_disposition_header(True, name), "Cache-Control": "no-store"}
+    return HttpResponse(content, content_type="application/pdf", headers=headers)
+
+
+def _subject(survey: Survey) -> list[str]:
+    words = [f"[{_('Simulated')}]"] if survey.simulated else []
+    if earthquake := survey.earthquake:
+        words += [str(earthquake), f"{timezone.localtime(earthquake.occurred_at):%Y-%m-%d %H:%M}"]
+    return words
+
+
+def _privacy(survey: Survey) -> list[str]:
+    return [
+        _("We do not ask for your name, telephone number or street number."),
+        _(
+            "Only averages of areas with %(least)s or more responses are published, "
+            "never your own answers or place."
+        )
+        % {"least": survey.min_responses},
+        _(
+            "Researchers may be given the answers, without remarks, "
+            "and with the place only as a district and a 250 m square."
+        ),
+        survey.shown_notice,
+    ]

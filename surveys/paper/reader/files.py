@@ -1,0 +1,95 @@
+"""The pages of a copier's file, as grey images."""
+
+import io
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import cv2
+import numpy as np
+import pypdfium2
+from numpy.typing import NDArray
+from PIL import Image
+
+from intensity.errors import InputError, Message
+
+Grey = NDArray[np.uint8]
+
+# A4 at 200 dpi. Finer scans are reduced to it.
+_LONG_SIDE = 2339
+# A3 at 600 dpi.
+_MOST_PIXELS = 70_000_000
+_IMAGE_FORMATS = ("TIFF", "JPEG", "PNG")
+# PDFium is not thread-safe.
+_PDFIUM = threading.Lock()
+_DECODING_ERRORS = (
+    pypdfium2.PdfiumError,
+    OSError,
+    ValueError,
+    EOFError,
+    SyntaxError,
+    TypeError,
+    KeyError,
+    Image.DecompressionBombError,
+)
+
+
+@contextmanager
+def _decoding() -> Iterator[None]:
+    try:
+        with _PDFIUM:
+            yield
+    except _DECODING_ERRORS as error:
+        if "password" in str(error).lower():
+            raise InputError(Message("The PDF has a password. Scan it again without one.")) from None
+        raise InputError(Message("This is not a PDF, TIFF, JPEG or PNG image, or it is damaged.")) from None
+
+
+class ScanFile:
+    def __init__(self, content: bytes) -> None:
+        self._pdf = None
+        with _decoding():
+            if b"%PDF" in content[:1024]:
+                self._pdf = pypdfium2.PdfDocument(content)
+                self.page_count = len(self._pdf)
+            else:
+                self._image = Image.open(io.BytesIO(content), formats=_IMAGE_FORMATS)
+                # A camera's JPEG may carry a preview as a second frame.
+                self.page_count = getattr(self._image, "n_frames", 1) if self._image.format == "TIFF" else 1
+
+    def close(self) -> None:
+        if self._pdf is not None:
+            with _PDFIUM:
+                self._pdf.close()
+
+    def page(self, index: int, long_side: int = _LONG_SIDE) -> Grey:
+        with _decoding():
+            if self._pdf is None:
+                return self._frame(index, long_side)
+            page = self._pdf[index]
+            bitmap = page.render(scale=long_side / max(*page.get_size(), 1), grayscale=True)
+            grey = np.array(bitmap.to_pil().convert("L"))
+            bitmap.close()
+            page.close()
+            return grey
+
+    def _frame(self, index: int, long_side: int) -> Grey:
+        image = self._image
+        image.seek(index)
+        if image.width * image.height > _MOST_PIXELS:
+            raise InputError(Message("The image is too large. Scan at 200 or 300 dpi."))
+        if image.mode.startswith("I"):
+            grey = (np.asarray(image) >> 8).astype(np.uint8)
+        elif image.has_transparency_data:
+            paper = Image.new("RGBA", image.size, "white")
+            grey = np.asarray(Image.alpha_composite(paper, image.convert("RGBA")).convert("L"))
+        else:
+            grey = np.asarray(image.convert("L"))
+        # A fax-style file has fewer lines an inch than dots.
+        across, down = (float(each) for each in image.info.get("dpi", (1, 1)))
+        height = image.height * (
+            across / down if across > 0 and down > 0 and 0.4 < across / down < 2.5 else 1
+        )
+        scale = min(long_side / max(image.width, height), 1)
+        size = max(round(image.width * scale), 1), max(round(height * scale), 1)
+        return np.asarray(cv2.resize(grey, size, interpolation=cv2.INTER_AREA), np.uint8)
