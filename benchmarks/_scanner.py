@@ -15,6 +15,8 @@ from surveys.paper.marksheet.layout import HEIGHT, Page
 
 # A question whose marks no reader may accept as one choice or a blank.
 SPOILED = -1
+# Noise repeats across a page, which is much quicker to make.
+_TILE = (701, 499)
 
 
 @dataclass(frozen=True)
@@ -77,8 +79,12 @@ def filled(blank: Any, page: Page, answers: Mapping[str, int], hand: Hand, rng: 
                 draw(cross(rng, 3), first)
         else:
             draw(hand.style(rng), field.boxes[answer - 1])
-    grain = 1 - 0.25 * rng.random(blank.shape, np.float32)
-    return blank * (1 - pencil * grain * np.float32(1.12 / 255)).clip(0, 1)
+    grain = _tiled((1 - 0.25 * rng.random(_TILE, np.float32)) * np.float32(1.12 / 255), blank.shape)
+    return blank * np.maximum(1 - pencil * grain, 0)
+
+
+def _tiled(tile: Any, shape: tuple[int, ...]) -> Any:
+    return cv2.copyMakeBorder(tile, 0, shape[0] - _TILE[0], 0, shape[1] - _TILE[1], cv2.BORDER_WRAP)
 
 
 def scanned(front: Any, back: Any, copier: Copier, rng: Generator) -> bytes:
@@ -100,7 +106,7 @@ def scanned(front: Any, back: Any, copier: Copier, rng: Generator) -> bytes:
     placing[:, 2] += rng.normal(0, scale, 2)
     image = cv2.warpAffine((paper - creases).astype(np.float32), placing, (width, height), borderValue=(245,))
     image = cv2.GaussianBlur(image, (0, 0), rng.uniform(0.4, 0.8))
-    image = image + np.float32(copier.noise) * rng.standard_normal(image.shape, np.float32)
+    image = image + _tiled(np.float32(copier.noise) * rng.standard_normal(_TILE, np.float32), image.shape)
     for x, y in rng.integers(0, (width, height), (int(40 * copier.noise), 2)).tolist():
         cv2.circle(image, (x, y), round(rng.uniform(0, 0.2) * scale), (rng.uniform(0, 150),), -1)
     file = io.BytesIO()

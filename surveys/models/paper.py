@@ -83,7 +83,8 @@ class Sheet(models.Model):
     number = models.PositiveIntegerField(default=0)
     state = models.CharField(max_length=10, choices=State, default=State.REVIEW)
     concern = models.CharField(max_length=12, choices=Concern, blank=True)
-    marks_digest = models.CharField(max_length=16, blank=True, db_index=True)
+    # A photocopy's choices as they were read, to notice it if it is scanned again.
+    marks = models.JSONField(default=dict)
     response = models.OneToOneField(Response, models.CASCADE, null=True, related_name="sheet")
     # Questions that had two marks, and are stored as blank.
     double_marks = models.JSONField(default=list)

@@ -1,14 +1,15 @@
 """Putting read pages together as sheets: by their number, or for photocopies by their order."""
 
-import hashlib
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from django.db import transaction
 
 from surveys.models import PrintRun, Scan, ScanPage, Sheet
+from surveys.paper.marksheet.readings import Doubt
 
 Concern, Rejection, State = Sheet.Concern, ScanPage.Rejection, Sheet.State
+Marks = dict[str, int]
 
 # Fewer marks than this, such as "I did not feel it", are alike on many honest sheets.
 _FEWEST_TO_BE_A_REPEAT = 8
@@ -27,13 +28,13 @@ def _join_a_sheet(page: ScanPage, run: PrintRun, number: int) -> None:
         .exclude(state__in=[State.REJECTED, State.UNUSED])
         .distinct()
     )
-    held = {sheet: sheet.pages.filter(page_number=page.page_number).first() for sheet in sheets}
+    held = {sheet: sheet.pages.filter(page_number=page.page_number).last() for sheet in sheets}
     for sheet, earlier in held.items():
         if earlier is None and sheet.state != State.STORED:
             page.sheet = sheet
             return
     for sheet, earlier in held.items():
-        if earlier and _is_repeat(earlier, page, blanks_may_differ=sheet.state == State.REVIEW):
+        if earlier and _is_repeat(earlier, page):
             # Scanning again, darker, is the way to mend a pale page.
             if sheet.state == State.REVIEW and _clarity(page) > _clarity(earlier):
                 page.sheet = sheet
@@ -47,11 +48,11 @@ def _join_a_sheet(page: ScanPage, run: PrintRun, number: int) -> None:
     )
 
 
-def _is_repeat(earlier: ScanPage, page: ScanPage, *, blanks_may_differ: bool = False) -> bool:
-    first = earlier.readings
-    pairs = [(first[question], reading) for question, reading in page.readings.items()]
+def _is_repeat(earlier: ScanPage, page: ScanPage) -> bool:
+    pairs = [(earlier.readings[question], reading) for question, reading in page.readings.items()]
+    is_pale = any(reading.doubt is Doubt.FAINT for pair in pairs for reading in pair)
     return all(
-        a.choice == b.choice or a.doubt or b.doubt or (blanks_may_differ and not (a.choice and b.choice))
+        a.choice == b.choice or a.doubt or b.doubt or (is_pale and not (a.choice and b.choice))
         for a, b in pairs
     )
 
@@ -71,24 +72,27 @@ def collate_photocopies(scan: Scan) -> None:
     for run_id, own in groupby(list(loose), key=lambda page: page.run_id):
         run, pages = PrintRun.objects.get(pk=run_id or 0), list(own)
         count = len(run.layout.pages)
+        earlier = list(run.sheets.exclude(state=State.REJECTED).values_list("marks", flat=True))
         for positions, is_sure in sheets_in([page.page_number for page in pages], count):
             with transaction.atomic():
                 scan.survey.locked()
                 members = [pages[at] for at in positions]
                 if (unclaimed := loose.filter(pk__in=[page.pk for page in members])).exists():
-                    unclaimed.update(sheet=_photocopy(run, members, is_sure))
+                    unclaimed.update(sheet=_photocopy(run, members, is_sure, earlier))
 
 
-def _photocopy(run: PrintRun, pages: list[ScanPage], is_sure: bool) -> Sheet:
-    marks = sorted(
-        (q, reading.choice) for page in pages for q, reading in page.readings.items() if reading.choice
-    )
-    digest = (
-        hashlib.sha256(repr(marks).encode()).hexdigest()[:16] if len(marks) >= _FEWEST_TO_BE_A_REPEAT else ""
-    )
-    repeats = digest and run.sheets.filter(marks_digest=digest).exclude(state=State.REJECTED).exists()
+def _photocopy(run: PrintRun, pages: list[ScanPage], is_sure: bool, earlier: list[Marks]) -> Sheet:
+    marks = {q: reading.choice for page in pages for q, reading in page.readings.items() if reading.choice}
+    repeats = len(marks) >= _FEWEST_TO_BE_A_REPEAT and any(_are_alike(marks, other) for other in earlier)
+    earlier.append(marks)
     concern = Concern.LOOKALIKE if repeats else "" if is_sure else Concern.ORDER
-    return run.sheets.create(survey_id=run.survey_id, marks_digest=digest, concern=concern)
+    return run.sheets.create(survey_id=run.survey_id, marks=marks, concern=concern)
+
+
+def _are_alike(marks: Marks, other: Marks) -> bool:
+    """One scan of a sheet may show a mark that another missed."""
+    agree = all(other.get(question, choice) == choice for question, choice in marks.items())
+    return agree and len(marks.keys() & other.keys()) >= _FEWEST_TO_BE_A_REPEAT
 
 
 def sheets_in(numbers: Sequence[int], count: int) -> Iterator[tuple[list[int], bool]]:

@@ -105,6 +105,9 @@ def scan(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
 def sheet(request: HttpRequest, slug: str, pk: int) -> HttpResponse:
     survey = managed_survey(request, slug)
     stored = get_object_or_404(survey.sheets.filter(run__isnull=False), pk=pk)
+    if request.POST.get("action") == "reopen":
+        settling.reopen(sheet=stored)
+        return redirect("staff:scanned-sheet", slug, pk)
     queue = review_queue(survey)
     following = queue.filter(pk__gt=pk).first()
     onward = (

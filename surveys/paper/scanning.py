@@ -52,7 +52,7 @@ def take_files(
     try:
         for source in sources:
             digest = hashlib.sha256(source.data).hexdigest()
-            if ScanSource.objects.filter(scan__survey=survey, digest=digest).exclude(scan=scan).exists():
+            if ScanSource.objects.filter(scan__survey=survey, digest=digest).exists():
                 notes.append(
                     Message("%(file)s was uploaded before, and is not read again.", file=source.name)
                 )

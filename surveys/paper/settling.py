@@ -6,13 +6,17 @@ from uuid import uuid4
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.utils.translation import gettext as _
 
 from intensity.errors import InputError, Message
 from intensity.questionnaire import Kind
 from surveys.audit.log import record
+from surveys.collect.submitting import checked_answers
 from surveys.models import PrintRun, Response, ScanPage, Sheet
 from surveys.paper.keying import Transcript, is_answered, store_sheet
 from surveys.paper.marksheet.readings import Doubt, unexplained_blanks
+from surveys.places.districts import settle_place
+from surveys.quality.decisions import correct
 
 State = Sheet.State
 
@@ -50,10 +54,24 @@ class ScannedSheet:
         unplaced = [] if self.run.district else places
         return dict.fromkeys([*blanks, *unplaced], Doubt.MAYBE_LOST) | doubts
 
+    @cached_property
+    def completes(self) -> Response | None:
+        """The stored response that these late or rescanned pages only add to."""
+        if not (self.sheet.number and self.missing_pages):
+            return None
+        stored = (
+            Response.objects.filter(sheet__run=self.run, sheet__number=self.sheet.number)
+            .order_by("pk")
+            .first()
+        )
+        return (
+            stored if stored and all(stored.answers.get(q, c) == c for q, c in self.choices.items()) else None
+        )
+
     @property
     def state_token(self) -> str:
         """Changes when a later scan changes what a clerk would be shown."""
-        return f"{self.sheet.concern}:{'-'.join(str(page.pk) for page in self.pages)}"
+        return f"{self.sheet.concern}:{bool(self.completes)}:{'-'.join(str(page.pk) for page in self.pages)}"
 
 
 @transaction.atomic
@@ -79,15 +97,42 @@ def accept(*, sheet: Sheet, seen: str, transcript: Transcript, user: User) -> No
     """`transcript` answers the doubts, and `seen` is the `state_token` of what the clerk saw."""
     scanned = _still_in_review(sheet, seen)
     sheet.entered_by = user.username
-    _store(scanned, replace(transcript, answers={**scanned.choices, **transcript.answers}))
     record(sheet.survey, Message("Reviewed scanned sheet %(number)s.", number=sheet.pk))
+    whole = replace(transcript, answers={**scanned.choices, **transcript.answers})
+    if scanned.completes:
+        _add_to(scanned.completes, sheet, whole, user)
+    else:
+        _store(scanned, whole)
+
+
+def _add_to(response: Response, sheet: Sheet, transcript: Transcript, user: User) -> None:
+    columns = sheet.survey.questionnaire.definition.matrix_columns
+    added = {
+        q: c for q, c in transcript.answers.items() if c and q in columns and response.answers.get(q) != c
+    }
+    if added:
+        correct(response=response, choices=added, user=user, reason=_("Pages scanned later"))
+    if transcript.district:
+        settle_place(response=response, district=transcript.district)
+    if remarks := {q: text for q, text in transcript.answers.items() if text and q not in columns}:
+        response.refresh_from_db()
+        response.answers = checked_answers(sheet.survey, remarks | response.answers)
+        response.save(update_fields=["answers"])
+    sheet.pages.update(sheet=response.sheet, image=b"")
+    sheet.delete()
 
 
 @transaction.atomic
 def reject(*, sheet: Sheet, seen: str) -> None:
     _still_in_review(sheet, seen)
-    _close(sheet, State.REJECTED)
+    Sheet.objects.filter(pk=sheet.pk).update(state=State.REJECTED)
     record(sheet.survey, Message("Rejected scanned sheet %(number)s.", number=sheet.pk))
+
+
+@transaction.atomic
+def reopen(*, sheet: Sheet) -> None:
+    if Sheet.objects.filter(pk=sheet.pk, state__in=[State.REJECTED, State.UNUSED]).update(state=State.REVIEW):
+        record(sheet.survey, Message("Put scanned sheet %(number)s back for review.", number=sheet.pk))
 
 
 def _still_in_review(sheet: Sheet, seen: str) -> ScannedSheet:

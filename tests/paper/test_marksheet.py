@@ -1,11 +1,12 @@
 import io
 import json
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pypdfium2
 import pytest
-from PIL import Image
+from PIL import Image, ImageDraw
 
 from benchmarks._pen import HELD_OUT_STYLES, TUNING_STYLES
 from benchmarks._scanner import SPOILED, Copier, Hand, scanned
@@ -124,3 +125,38 @@ def test_a_page_reads_alike_however_it_was_saved(read, save):
 def test_photocopies_are_joined_only_where_their_order_vouches_for_it(stack, sheets):
     found = sheets_in([int(page) for page in stack], 4)
     assert " ".join("".join(stack[at] for at in own) + "?" * (not sure) for own, sure in found) == sheets
+
+
+def test_cancelled_erased_and_stray_marks_are_doubts(read):
+    image = Image.fromarray(second_page(Hand(TUNING_STYLES["tick"])))
+    pen, scale = ImageDraw.Draw(image), image.height / 297
+    boxes = {field.question: field.boxes for field in LAYOUT.pages[1].fields}
+
+    def line(box, *points, grey=40):
+        pen.line([((box[0] + x) * scale, (box[1] + y) * scale) for x, y in points], grey, 3)
+
+    cancelled = boxes["15"][1]
+    line(cancelled, *((3.2 * np.cos(turn), 3.2 * np.sin(turn)) for turn in np.linspace(0, 6.3, 30)))
+    for y in (-0.6, 0.6):
+        line(cancelled, (-4.5, y), (4.5, y))
+    line(boxes["18"][2], (-1.4, 0), (-0.3, 1.3), (1.9, -1.7), grey=170)
+    readings = read(as_file([np.asarray(image)]))
+    assert (readings["15"].doubt, readings["18"].doubt) == (Doubt.UNCLEAR, Doubt.FAINT)
+
+
+def test_an_empty_page_is_a_doubt_unless_the_answers_skip_it():
+    first = {question: Reading(1) for question in map(str, (1, 2, 3, 5, 6, 7, 8))}
+    empty = dict.fromkeys(("11", "12", "13"), Reading())
+    assert unexplained_blanks(STANDARD, [first, empty]) == list(empty)
+    assert unexplained_blanks(STANDARD, [first | {"2": Reading(2)}, empty]) == []
+
+
+@pytest.mark.parametrize("compression", ["raw", "group4"])
+def test_a_tiff_that_is_cut_short_never_just_has_fewer_pages(compression):
+    page = Image.new("1", (40, 40))
+    page.save(file := io.BytesIO(), "TIFF", save_all=True, append_images=[page] * 2, compression=compression)
+    counts = set()
+    for length in range(len(file.getvalue()) + 1):
+        with suppress(InputError):
+            counts.add(ScanFile(file.getvalue()[:length]).page_count)
+    assert counts == {3}

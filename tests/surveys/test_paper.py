@@ -145,8 +145,7 @@ def test_a_photocopied_numbered_form_loses_nobody(survey, api, staff, answers):
     other = dict.fromkeys(answers, 1)
     assert scan(api, as_file(form(answers) + form(other)))["review"] == 8
     for sheet in Sheet.objects.all():
-        address = f"{PAPER}/sheets/{sheet.pk}/"
-        staff.post(address, {"seen": staff.get(address).context["scanned"].state_token, "sure": "on"})
+        decide(staff, sheet)
     assert [response.answers for response in Response.objects.order_by("pk")] == [answers, other]
 
 
@@ -209,3 +208,31 @@ def test_the_poster_opens_the_batchs_form(survey, staff):
     batch = survey.batches.create(name="北小学校")
     poster = ScanFile(staff.get(f"{PAPER}/poster.pdf", {"b": batch.code}).content)
     assert codes_on(poster.page(0, 800)) == [f"http://testserver/s/town/?b={batch.code}"]
+
+
+def decide(staff, sheet, **fields):
+    address = f"{PAPER}/sheets/{sheet.pk}/"
+    staff.post(address, {"seen": staff.get(address).context["scanned"].state_token, "sure": "on", **fields})
+
+
+def test_late_pages_add_to_their_sheet_and_a_rejection_can_be_taken_back(survey, api, staff, answers):
+    pages = printed(api, count=1, district=WEST)(answers)
+    scan(api, as_file(pages[:2]))
+    first = Sheet.objects.get()
+    decide(staff, first, action="reject")
+    staff.post(f"{PAPER}/sheets/{first.pk}/", {"action": "reopen"})
+    decide(staff, first)
+    scan(api, as_file(pages[2:]))
+    decide(staff, Sheet.objects.get(state="review"))
+    assert (Response.objects.get().answers, Sheet.objects.get().pages.count()) == (answers, 4)
+
+
+def test_a_photocopy_is_not_counted_twice_by_a_copied_file_or_a_better_scan(survey, api, answers):
+    form = printed(api, count=0, district=WEST)
+    pale = as_file(form(answers | {"20": 0}))
+    assert scan(api, pale, pale, as_file(form(answers))) == {
+        "total": 8,
+        "read": 4,
+        "review": 4,
+        "rejected": 0,
+    }

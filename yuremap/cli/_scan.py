@@ -1,5 +1,6 @@
 """`yuremap scan`."""
 
+import os
 from pathlib import Path
 
 import click
@@ -33,7 +34,7 @@ def scan(survey: str, paths: tuple[Path, ...]) -> None:
             for path in paths
             for file in sorted(_files_in(path), key=lambda file: scanning.in_natural_order(str(file)))
         ]
-        say(*scanning.take_files(survey=found, sources=map(Source.from_path, files), user=None)[1])
+        say(*scanning.take_files(survey=found, sources=map(_source, files), user=None)[1])
         for job in found.scans.exclude(status=Scan.Status.DONE).order_by("pk"):
             scanning.restart(scan=job)
             with progress_bar(survey) as progress:
@@ -45,6 +46,16 @@ def scan(survey: str, paths: tuple[Path, ...]) -> None:
             account = account_of(job)
             counts = {"read": account.read, "review": account.review, "rejected": account.rejected}
             say(Message("Pages read: %(read)s. In review: %(review)s. Rejected: %(rejected)s.", **counts))
+
+
+def _source(file: Path) -> Source:
+    """A zip made on Windows can leave names in Shift_JIS."""
+    name = os.fsencode(file.name)
+    try:
+        shown = name.decode()
+    except UnicodeDecodeError:
+        shown = name.decode("cp932", errors="replace")
+    return Source(shown, Source.from_path(file).data)
 
 
 def _files_in(path: Path) -> list[Path]:

@@ -15,7 +15,7 @@ from surveys.paper.marksheet.lines import shortened, width_of, wrapped
 _MOST_PAGES = 4
 _SIZES = (13, 12, 11.5, 11, 10.5, 10, 9.5, 9)
 _COLUMNS, _COLUMN_WIDTH = (17.0, 108.0), 85.0
-_TOP, _BOTTOM = 30.0, 282.0
+_TOP, _BOTTOM = 31.0, 282.0
 _BOX_AT, _NUMBER_AT, _CHOICE_AT = 4.5, 8.4, 13.8
 _FEWEST_SKIPPED_TO_SAY = 5
 
@@ -176,8 +176,8 @@ def _skip_notes(questionnaire: Questionnaire, question: Question, language: str)
 def _margins(cover: Cover, number: int, count: int) -> list[Text]:
     closing = f"{(_MORE if number < count else _END).in_language(cover.language)}  {number} / {count}"
     return [
-        Text(17, 18, 15, shortened(cover.title, 15, 122), bold=True),
-        Text(17, 25, 10, shortened(cover.caption, 10, 152)),
+        Text(17, 18, 15, shortened(cover.title, 15, 119), bold=True),
+        Text(17, 25, 10, shortened(cover.caption, 10, 119)),
         Text(17, 287.5, 7.5, shortened(cover.footer, 7.5, 85)),
         Text(193 - width_of(closing, 10), 287.5, 10, closing),
     ]

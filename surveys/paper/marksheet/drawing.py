@@ -45,7 +45,7 @@ def forms_pdf(layout: Layout, run: str, sheets: Iterable[tuple[int, str]]) -> by
             )
             if sheet:
                 label = f"No. {sheet_label(sheet)}"
-                _draw_text(canvas, Text(PAGE_CODE.x - 4 - width_of(label, 11), 18, 11, label))
+                _draw_text(canvas, Text(193 - width_of(label, 11), 18, 11, label))
             if number == 1:
                 _draw_code(canvas, segno.make_qr(address, error="m", mask=2), WEB_CODE)
             canvas.showPage()

@@ -21,7 +21,8 @@ class Area(NamedTuple):
 
 
 CORNER_MARKS = tuple(Area(x, y, 5, 5) for x in (8.5, 196.5) for y in (8.5, 283.5))
-PAGE_CODE = Area(173, 10, 17.5, 17.5)
+# Away from the corner, which a skewed scan cuts off.
+PAGE_CODE = Area(140, 11, 17.5, 17.5)
 WEB_CODE = Area(166, 32, 26, 26)
 
 

@@ -2,6 +2,7 @@
 
 import io
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -30,6 +31,7 @@ _DECODING_ERRORS = (
     SyntaxError,
     TypeError,
     KeyError,
+    UserWarning,
     Image.DecompressionBombError,
 )
 
@@ -48,7 +50,9 @@ def _decoding() -> Iterator[None]:
 class ScanFile:
     def __init__(self, content: bytes) -> None:
         self._pdf = None
-        with _decoding():
+        with _decoding(), warnings.catch_warnings():
+            # Pillow only warns of a TIFF that is cut short, and would leave its last pages out.
+            warnings.filterwarnings("error", "Truncated File|Corrupt EXIF", module="PIL.TiffImagePlugin")
             if b"%PDF" in content[:1024]:
                 self._pdf = pypdfium2.PdfDocument(content)
                 self.page_count = len(self._pdf)

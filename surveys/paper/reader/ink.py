@@ -15,7 +15,7 @@ _LEAST_DARKNESS = 0.09
 _LEAST_LIKENESS = 0.55
 _BODY = Area(14, 28, 182, 256)
 # A fold or a streak runs along the paper's edges, further than any mark.
-_SHORTEST_LINE_MM, _MOST_LINES = 55, 8
+_SHORTEST_LINE_MM, _WIDEST_MARK_MM, _MOST_LINES = 55, 100, 8
 _SLOPES, _ROOM = np.linspace(-0.1, 0.1, 201), 200
 
 
@@ -83,7 +83,9 @@ def _long_lines(added: NDArray[np.bool_], unprinted: NDArray[np.bool_]) -> NDArr
             line = (votes[best].argmax() - _ROOM + _SLOPES[best] * along).astype(int).clip(0, len(mask) - 1)
             # Along a row of text, little of a fold shows; elsewhere it must be long.
             enough = np.clip(0.5 * visible[line, along].sum(), 15 * SCALE, _SHORTEST_LINE_MM * SCALE)
-            if votes[best].max() < enough:
+            # An underline is no wider than its column.
+            inked = along[image[line, along]]
+            if votes[best].max() < enough or not len(inked) or np.ptp(inked) < _WIDEST_MARK_MM * SCALE:
                 break
             # The line is as thick as its neighbouring rows are full.
             first = last = int(votes[best].argmax())

@@ -42,10 +42,20 @@ def readings_of(ink: Ink, page: Page, pitch: float) -> dict[str, Reading]:
         for field in page.fields:
             if field.question in entered or (field.boxes and _is_among_choices(stroke, field, pitch)):
                 strokes[field.question].append(stroke)
-    return {field.question: _reading(field, strokes[field.question], ink, pitch) for field in page.fields}
+    # An erased mark is much paler than the same person's others.
+    darkest = [
+        max(each.darkness for each in own)
+        for own in strokes.values()
+        if any(s.area >= _SPECK_OUTSIDE for s in own)
+    ]
+    usual = float(np.median(darkest)) if len(darkest) >= 3 else 0
+    least = max(_CLEAR_DARKNESS, 1.4 * ink.floor, 0.55 * usual)
+    return {
+        field.question: _reading(field, strokes[field.question], ink, pitch, least) for field in page.fields
+    }
 
 
-def _reading(field: Field, strokes: list[_Stroke], ink: Ink, pitch: float) -> Reading:
+def _reading(field: Field, strokes: list[_Stroke], ink: Ink, pitch: float, least_darkness: float) -> Reading:
     if field.frame:
         written = _writing_in(ink, field.frame) >= _WRITING or field.question in ink.lost
         return Reading(doubt=Doubt.WRITING if written else None)
@@ -62,10 +72,7 @@ def _reading(field: Field, strokes: list[_Stroke], ink: Ink, pitch: float) -> Re
     clear = [
         choice
         for choice, own in owned.items()
-        if any(
-            each.area >= _CLEAR_MARK and each.darkness >= max(_CLEAR_DARKNESS, 1.4 * ink.floor)
-            for each in own
-        )
+        if any(each.area >= _CLEAR_MARK and each.darkness >= least_darkness for each in own)
     ]
     if not owned:
         return Reading()
@@ -88,11 +95,12 @@ def _choice_of(stroke: _Stroke, field: Field, pitch: float) -> int:
     if not 1.6 <= stroke.height <= 1.8 * pitch or stroke.width < 1.2:
         return 0
     if stroke.is_round and stroke.is_hollow:
-        return choice if offset <= 0.3 else 0
+        return choice if offset <= 0.3 and stroke.x >= column - BOX / 2 else 0
     # A crossed-out circle or fill: large, and neither empty nor solid.
     if (
         stroke.is_round
-        and min(stroke.width, stroke.height) > 6.5
+        and max(stroke.width, stroke.height) > 6.8
+        and min(stroke.width, stroke.height) > 5
         and stroke.area < 0.55 * stroke.width * stroke.height
     ):
         return 0
@@ -101,7 +109,7 @@ def _choice_of(stroke: _Stroke, field: Field, pitch: float) -> int:
         return 0
     if own >= _SPECK:
         return choice if offset <= 0.42 else 0
-    return choice if offset <= 0.25 and stroke.x - column <= _NUMBER_ENDS and stroke.height >= 2.5 else 0
+    return choice if offset <= 0.25 and 0 <= stroke.x - column <= _NUMBER_ENDS and stroke.height >= 2.5 else 0
 
 
 def _is_beside_a_box(stroke: _Stroke, field: Field) -> bool:
@@ -162,6 +170,6 @@ def _measured(rows: Any, columns: Any, ink: Ink, inside: dict[tuple[str, int], f
         area=len(rows) * _PIXEL,
         darkness=float(np.quantile(ink.darkness[rows, columns], 0.8)),
         is_round=hull >= 0.6 * width * height and min(width, height) >= 2.5 * SCALE,
-        is_hollow=bool((from_centre < 0.4).mean() < 0.03),
+        is_hollow=bool((from_centre < 0.5).mean() < 0.07),
         inside=inside,
     )
