@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from functools import cache
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
@@ -92,7 +93,8 @@ def run(scratch: Path) -> Iterator[Figure]:
         "s",
         at_most=30,
     )
-    with ProcessPoolExecutor(2) as pool:
+    # A forked child would wait for OpenCV's threads, which it does not inherit.
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         counts = sum(pool.map(tally, _SEEDS), Counter[str]())
     for prefix, what in (("", "answers, blanks included"), ("marked ", "marked answers")):
         right, wrong, review = (counts[prefix + outcome] for outcome in ("right", "wrong", "review"))
