@@ -101,6 +101,7 @@ TEMPLATES = [
                 "django.templatetags.i18n",
                 "django.templatetags.static",
                 "surveys.templatetags.yuremap",
+                "surveys.templatetags.isoseismals",
             ],
         },
     }
@@ -169,6 +170,7 @@ SPECTACULAR_SETTINGS = {
         "ImportStatus": "surveys.models.ResponseImport.Status",
         "JobStatus": "surveys.models.calibrations.Job.Status",
         "IntensityClass": "intensity.scale.CLASSES",
+        "LayerKind": "surveys.models.HazardLayer.Kind",
         "ScoreStatus": "intensity.questionnaire.STATUSES",
     },
 }

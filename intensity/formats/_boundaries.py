@@ -27,15 +27,27 @@ def to_degrees_from(definition: str) -> ToDegrees:
     return lambda xy: np.column_stack(transformer.transform(xy[:, 0], xy[:, 1]))
 
 
-def read_boundary(geometry: Any, to_degrees: ToDegrees | None) -> BaseGeometry | None:
-    """A valid polygon or multipolygon from a GeoJSON-like geometry; None where there is no area."""
+def read_geometry(geometry: Any) -> BaseGeometry | None:
+    """From a GeoJSON-like geometry; None where it is empty."""
     if geometry is None:
         return None
     try:
-        boundary = shapely.force_2d(shape(geometry))
+        read = shapely.force_2d(shape(geometry))
     except (ShapelyError, AttributeError, IndexError, KeyError, OverflowError, TypeError, ValueError):
         raise InputError(Message("The geometry is malformed.")) from None
-    if boundary.is_empty:
+    return None if read.is_empty else read
+
+
+def repaired(area: BaseGeometry) -> BaseGeometry:
+    if area.is_valid and area.geom_type != "GeometryCollection":
+        return area
+    valid = shapely.make_valid(area, method="structure", keep_collapsed=False)
+    return shapely.union_all([part for part in shapely.get_parts(valid) if part.area > 0])
+
+
+def read_boundary(geometry: Any, to_degrees: ToDegrees | None) -> BaseGeometry | None:
+    """A valid polygon or multipolygon in Japan; None where there is no area."""
+    if (boundary := read_geometry(geometry)) is None:
         return None
     if shapely.get_dimensions(boundary) < 2:
         raise InputError(Message("A district must be a polygon, not a %(kind)s.", kind=boundary.geom_type))
@@ -51,7 +63,5 @@ def read_boundary(geometry: Any, to_degrees: ToDegrees | None) -> BaseGeometry |
                 "a shapefile's .prj, or a GeoJSON file's crs."
             )
         )
-    if not boundary.is_valid or boundary.geom_type == "GeometryCollection":
-        repaired = shapely.make_valid(boundary, method="structure", keep_collapsed=False)
-        boundary = shapely.union_all([part for part in shapely.get_parts(repaired) if part.area > 0])
+    boundary = repaired(boundary)
     return None if boundary.is_empty else boundary

@@ -1,4 +1,4 @@
-"""District shapefiles, as e-Stat publishes them."""
+"""Shapefiles, and the districts in those that e-Stat publishes."""
 
 import codecs
 import io
@@ -11,7 +11,7 @@ from typing import Any
 import shapefile
 
 from intensity.errors import InputError, Message, located
-from intensity.formats._boundaries import read_boundary, to_degrees_from
+from intensity.formats._boundaries import ToDegrees, read_boundary, to_degrees_from
 from intensity.formats._district_fields import Piece, fields_by_key, piece_from_fields
 from intensity.formats._encoding import to_utf8
 from intensity.formats.source import Source
@@ -22,7 +22,17 @@ _DAMAGE = (shapefile.ShapefileException, struct.error, ArithmeticError, LookupEr
 
 
 def read_shapefile(parts: Mapping[str, Source]) -> Iterator[Piece]:
-    """`parts` are the files of one shapefile, by lower-case extension."""
+    to_degrees, records = read_records(parts)
+    for number, attributes, geometry in records:
+        with located(file=parts[".shp"].name, row=number):
+            piece = piece_from_fields(fields_by_key(attributes), read_boundary(geometry, to_degrees))
+        yield piece
+
+
+def read_records(
+    parts: Mapping[str, Source],
+) -> tuple[ToDegrees | None, list[tuple[int, dict[str, Any], Any]]]:
+    """Each record's number, attributes and geometry. `parts` are one shapefile's files, by extension."""
     with located(file=next(iter(parts.values())).name):
         if missing := [extension for extension in (".shp", ".dbf") if extension not in parts]:
             raise InputError(
@@ -37,11 +47,7 @@ def read_shapefile(parts: Mapping[str, Source]) -> Iterator[Piece]:
             to_degrees = to_degrees_from(to_utf8(projection.data)[0].decode())
     with located(file=parts[".shp"].name):
         records = _records(parts)
-    for number, (attributes, geometry) in enumerate(records, 1):
-        if attributes is not None:
-            with located(file=parts[".shp"].name, row=number):
-                piece = piece_from_fields(fields_by_key(attributes), read_boundary(geometry, to_degrees))
-            yield piece
+    return to_degrees, [(n, row, geometry) for n, (row, geometry) in enumerate(records, 1) if row is not None]
 
 
 def _records(parts: Mapping[str, Source]) -> list[tuple[dict[str, Any] | None, Any]]:

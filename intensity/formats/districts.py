@@ -1,28 +1,24 @@
 """Districts from shapefiles, GeoJSON or plain lists, loose or zipped."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 import shapely
 
 from intensity.errors import InputError, Message, Problem
 from intensity.formats import _shapefile
-from intensity.formats._archives import is_archive
 from intensity.formats._cells import LONGEST_CODE, read_code, restore_leading_zero
 from intensity.formats._district_fields import Piece
 from intensity.formats._district_geojson import read_district_geojson
 from intensity.formats._district_list import read_district_list
+from intensity.formats._gis_files import BOUNDARY_FILES, TABLE_FILES, relevant, suffix_of, unpacked
 from intensity.formats._json import looks_like_json
 from intensity.formats.source import Source
 from intensity.spatial import District
 
 __all__ = ["DistrictFile", "read_districts", "sources_at"]
-
-_BOUNDARY_FILES = (*_shapefile.PARTS, ".geojson", ".json", ".zip")
-_TABLE_FILES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
-_DEEPEST_ARCHIVE = 2
 
 
 @dataclass(frozen=True)
@@ -35,7 +31,7 @@ def sources_at(path: str | Path) -> list[Source]:
     """The files that a path stands for: a folder's contents, a shapefile's parts, or the one file."""
     path = Path(path)
     if path.is_dir():
-        paths = [Path(name) for name in _relevant([str(p) for p in sorted(path.rglob("*")) if p.is_file()])]
+        paths = [Path(name) for name in relevant([str(p) for p in sorted(path.rglob("*")) if p.is_file()])]
     elif path.suffix.lower() in _shapefile.PARTS and path.exists():
         beside = sorted(path.parent.iterdir())
         paths = [p for p in beside if p.stem == path.stem and p.suffix.lower() in _shapefile.PARTS]
@@ -50,15 +46,15 @@ def read_districts(sources: Iterable[Source]) -> DistrictFile:
     notes: list[Message] = []
     # A browser sends a chosen folder as loose files, with its read-me and index files.
     others = [
-        source.name for source in sources if _suffix(source.name) not in (*_BOUNDARY_FILES, *_TABLE_FILES)
+        source.name for source in sources if suffix_of(source.name) not in (*BOUNDARY_FILES, *TABLE_FILES)
     ]
     if 0 < len(others) < len(sources):
         notes.append(Message("Files not read: %(names)s.", names=", ".join(others)))
         sources = [source for source in sources if source.name not in others]
     pieces: list[Piece] = []
     shapefiles: dict[str, dict[str, Source]] = {}
-    for source in _unpacked(sources, depth=0):
-        suffix = _suffix(source.name)
+    for source in unpacked(sources, depth=0):
+        suffix = suffix_of(source.name)
         if suffix in _shapefile.PARTS:
             shapefiles.setdefault(source.name[: -len(suffix)].casefold(), {})[suffix] = source
         elif looks_like_json(source):
@@ -75,29 +71,6 @@ def read_districts(sources: Iterable[Source]) -> DistrictFile:
         file = sources[0].name if len(sources) == 1 else ""
         raise InputError(Problem(Message("No districts were found."), file=file))
     return DistrictFile(districts, notes)
-
-
-def _suffix(name: str) -> str:
-    return PurePosixPath(name).suffix.lower()
-
-
-def _relevant(names: list[str]) -> list[str]:
-    """In a folder or archive, a text file beside boundaries is their read-me, not a list of districts."""
-    names = [n for n in names if "__MACOSX" not in n and not Path(n).name.startswith((".", "~$"))]
-    kinds = ([n for n in names if _suffix(n) in kind] for kind in (_BOUNDARY_FILES, _TABLE_FILES, (".txt",)))
-    return next(filter(None, kinds), [])
-
-
-def _unpacked(sources: list[Source], depth: int) -> Iterator[Source]:
-    for source in sources:
-        if not (source.is_zip and is_archive(source.data)):
-            yield source
-        elif depth == _DEEPEST_ARCHIVE:
-            cause = Message("Archives are nested more than %(most)s deep.", most=_DEEPEST_ARCHIVE)
-            raise InputError(Problem(cause, file=source.name))
-        else:
-            members = {member.name: member for member in source.unzip()}
-            yield from _unpacked([members[name] for name in _relevant(list(members))], depth + 1)
 
 
 def _with_codes(districts: list[District]) -> list[District]:

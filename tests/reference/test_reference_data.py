@@ -11,6 +11,7 @@ from intensity.formats.responses import read_responses
 from intensity.formats.source import Source
 from intensity.formats.stations import read_stations
 from intensity.instrumental import instrumental_intensity
+from intensity.isoseismal._table import AREAS_KM2, MAGNITUDES
 from intensity.questionnaire import aggregate, score
 from intensity.spatial import DistrictIndex
 from tests.samples import ROOT
@@ -99,3 +100,10 @@ def test_real_stations(name, total, placed, values):
     ).stations
     assert (len(stations), sum(s.precision_m == 1850 for s in stations)) == (total, placed)
     assert sum(s.intensity is not None for s in stations) == values
+
+
+def test_the_table_of_46_earthquakes_is_the_papers():
+    table = pd.read_csv(DATA / "tables/intensity4_areas.csv")
+    assert sorted(zip(MAGNITUDES, AREAS_KM2, strict=True)) == sorted(
+        zip(table.magnitude, table.area_km2, strict=True)
+    )

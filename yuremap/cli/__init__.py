@@ -25,6 +25,7 @@ _MODULES = {
     "instrumental": "_calculators",
     "instant": "_calculators",
     "synthesize": "_calculators",
+    "isoseismal": "_isoseismal",
     "export-default": "_export_default",
 }
 

@@ -1,0 +1,203 @@
+"""Map layers from GeoJSON or shapefiles, loose or zipped: zones, land, damage and networks."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from intensity._text import fold
+from intensity.errors import InputError, Message, Problem, located
+from intensity.formats import _shapefile
+from intensity.formats._boundaries import ToDegrees, read_geometry, repaired, to_degrees_from
+from intensity.formats._gis_files import suffix_of, unpacked
+from intensity.formats._json import Node, load_json, looks_like_json
+from intensity.formats.source import Source
+from intensity.isoseismal._relations import NUMERALS, ZONES
+
+__all__ = ["Feature", "Layer", "read_layer"]
+
+_CLASS_KEYS = ("class", "zone", "intensity", "shindo", "震度", "震度階級", "階級", "level")
+_CLASS = re.compile(r"(?:震度)?([0-9](?:\.[0-9]+)?|[ivx]+)([-+弱強])?(?:以上)?")
+_ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4, "v": 5, "vi": 6, "vii": 7}
+
+
+@dataclass(frozen=True)
+class Feature:
+    """`place` names it in messages."""
+
+    geometry: BaseGeometry
+    properties: dict[str, Any]
+    place: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Layer:
+    features: list[Feature]
+    simulated: bool
+    notes: list[Message]
+
+    @property
+    def geometries(self) -> list[BaseGeometry]:
+        return [feature.geometry for feature in self.features]
+
+    def area(self) -> BaseGeometry:
+        """All of it as one. A closed line stands for what it encloses."""
+        return shapely.union_all([_area_of(feature) for feature in self.features])
+
+    def lines(self) -> list[BaseGeometry]:
+        """Its features, which must all be lines."""
+        for feature, dimensions in zip(self.features, shapely.get_dimensions(self.geometries), strict=True):
+            if dimensions != 1:
+                raise InputError(
+                    Problem(Message("A network must be lines, not points or areas."), **feature.place)
+                )
+        return self.geometries
+
+    def one_zone(self, name: str = "") -> tuple[str, BaseGeometry]:
+        """The zone of this class, or the only one."""
+        zones = self.zones(name)
+        if name not in zones and (name or len(zones) > 1):
+            cause = Message("Choose one of this file's classes: %(classes)s.", classes=", ".join(zones))
+            raise InputError(Problem(cause, file=self.features[0].place["file"]))
+        return (name, zones[name]) if name else zones.popitem()
+
+    def zones(self, default: str = "") -> dict[str, BaseGeometry]:
+        """By class, each with the stronger ones.
+
+        A file that names no class gives one zone, named `default`.
+        """
+        levels = [_level_of(feature) for feature in self.features]
+        if all(level is None for level in levels):
+            return {default: self.area()}
+        by_level: dict[float, list[BaseGeometry]] = {}
+        for feature, level in zip(self.features, levels, strict=True):
+            if level is None:
+                raise InputError(
+                    Problem(Message("This feature has no class, and others do."), **feature.place)
+                )
+            by_level.setdefault(level, []).append(_area_of(feature))
+        zones = {}
+        for name, lowest in ZONES.items():
+            if lowest in by_level:
+                zones[name] = shapely.union_all(
+                    [a for level, areas in by_level.items() if level >= lowest for a in areas]
+                )
+        # One polygon of 5+, say, can still be measured.
+        if not zones and len(by_level) == 1 and not default:
+            return {"": self.area()}
+        if not zones:
+            cause = Message("No zone begins at class 4, 5-, 6- or 7.")
+            raise InputError(Problem(cause, file=self.features[0].place["file"]))
+        return zones
+
+
+def read_layer(sources: Iterable[Source]) -> Layer:
+    sources = list(sources)
+    shapefiles: dict[str, dict[str, Source]] = {}
+    found: list[Feature | None] = []
+    simulated, clipped, others = False, False, []
+    for source in unpacked(sources, depth=0):
+        if (suffix := suffix_of(source.name)) in _shapefile.PARTS:
+            shapefiles.setdefault(source.name[: -len(suffix)].casefold(), {})[suffix] = source
+        elif looks_like_json(source):
+            with located(file=source.name):
+                root = Node(load_json(source))
+                found += _of_geojson(root, source.name)
+                simulated |= root["simulated"].value is True
+                clipped |= root["clipped"].value is True
+        else:
+            others.append(source.name)
+    for parts in shapefiles.values():
+        to_degrees, records = _shapefile.read_records(parts)
+        found += (
+            _feature(geometry, row, to_degrees, file=parts[".shp"].name, row=n)
+            for n, row, geometry in records
+        )
+    if not (features := [feature for feature in found if feature]):
+        cause = Message("No features were found. Give GeoJSON, or a shapefile's files or their zip.")
+        raise InputError(Problem(cause, file=", ".join(source.name for source in sources[:5])))
+    notes = [Message("Files not read: %(names)s.", names=", ".join(others))] if others else []
+    if empty := len(found) - len(features):
+        notes.append(Message("Features left out for having no shape: %(count)s.", count=empty))
+    if clipped:
+        notes.append(
+            Message("These zones end at a coast or where observations end, so measuring them needs the land.")
+        )
+    return Layer(features, simulated, notes)
+
+
+def _of_geojson(root: Node, file: str) -> Iterator[Feature | None]:
+    to_degrees = root["crs"].optional(lambda crs: to_degrees_from(crs["properties"]["name"].text()), None)
+    kind = root["type"].text()
+    if kind not in ("FeatureCollection", "Feature"):
+        yield _feature(root.value, {}, to_degrees, file=file)
+        return
+    for node in root["features"].entries() if kind == "FeatureCollection" else [root]:
+        properties = (
+            {name: each.value for name, each in node["properties"].members()}
+            if node["properties"].value
+            else {}
+        )
+        yield _feature(node["geometry"].value, properties, to_degrees, file=file, field=node.path)
+
+
+def _feature(
+    given: Any, properties: dict[str, Any], to_degrees: ToDegrees | None, **place: Any
+) -> Feature | None:
+    with located(**place):
+        if (geometry := read_geometry(given)) is None:
+            return None
+        if to_degrees:
+            geometry = shapely.transform(geometry, to_degrees)
+        west, south, east, north = geometry.bounds
+        if not (
+            -180 <= west <= east <= 180
+            and -90 <= south <= north <= 90
+            and np.isfinite(shapely.get_coordinates(geometry)).all()
+        ):
+            if max(-west, east) <= 90 and max(-south, north) <= 180:
+                raise InputError(Message("The coordinates look swapped: longitude must come first."))
+            raise InputError(
+                Message(
+                    "These are not degrees. Metres need their coordinate system: a shapefile's .prj, "
+                    "or a GeoJSON file's crs."
+                )
+            )
+        if shapely.get_dimensions(geometry) == 2:
+            geometry = repaired(geometry)
+    return None if geometry.is_empty else Feature(geometry, properties, place)
+
+
+def _area_of(feature: Feature) -> BaseGeometry:
+    geometry = feature.geometry
+    if shapely.get_dimensions(geometry) == 2:
+        return geometry
+    parts = shapely.get_parts(geometry)
+    if not all(isinstance(part, shapely.LineString) and part.is_closed and len(part.coords) > 3 for part in parts):
+        cause = Message("This must be a polygon or a closed line, not a %(kind)s.", kind=geometry.geom_type)
+        raise InputError(Problem(cause, **feature.place))
+    # A ring inside another is a hole.
+    return shapely.build_area(shapely.node(geometry))
+
+
+def _level_of(feature: Feature) -> float | None:
+    """The lowest instrumental intensity of its class."""
+    properties = {fold(name): value for name, value in feature.properties.items() if value not in (None, "")}
+    if (given := next((properties[key] for key in _CLASS_KEYS if key in properties), None)) is None:
+        return None
+    found = _CLASS.fullmatch(fold(str(given)).replace(" ", ""))
+    number = found and (_ROMAN.get(found[1], 99) if found[1].isalpha() else float(found[1]))
+    if not found or number is None or number > 7:
+        cause = Message(
+            '"%(value)s" is not a class, such as %(examples)s.',
+            value=given,
+            examples=", ".join([*ZONES, *NUMERALS.values()]),
+        )
+        raise InputError(Problem(cause, **feature.place))
+    # "5+" is a class, while "V+" can only mean V and above.
+    is_upper = found[2] in ("+", "強") and found[1] in ("5", "6")
+    return number if number % 1 or is_upper else number - 0.5

@@ -1,0 +1,34 @@
+"""Isoseismals: published relations, measuring and contouring zones, and scenarios. See docs/isoseismals.md.
+
+A zone is named by its lowest class, and includes all above it. "4", "5-", "6-" and "7" are IV to VII.
+"""
+
+from intensity.isoseismal._contouring import Contours, Samples, contour_field
+from intensity.isoseismal._measuring import Measurement, measure_zone
+from intensity.isoseismal._motion import GroundMotion, ground_motion
+from intensity.isoseismal._regression import Fit, fit_log_line
+from intensity.isoseismal._relations import ZONES, Magnitude, Radius, kawasumi_intensity, magnitudes, radii
+from intensity.isoseismal._scenario import Scenario, scenario
+from intensity.isoseismal._tally import Tally, tally_by_zone
+
+__all__ = [
+    "ZONES",
+    "Contours",
+    "Fit",
+    "GroundMotion",
+    "Magnitude",
+    "Measurement",
+    "Radius",
+    "Samples",
+    "Scenario",
+    "Tally",
+    "contour_field",
+    "fit_log_line",
+    "ground_motion",
+    "kawasumi_intensity",
+    "magnitudes",
+    "measure_zone",
+    "radii",
+    "scenario",
+    "tally_by_zone",
+]

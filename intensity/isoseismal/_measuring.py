@@ -1,0 +1,186 @@
+"""A zone's area, three circles and ellipse, after Iwaki, Kameda and Tanaka."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from scipy.optimize import least_squares
+from shapely.geometry.base import BaseGeometry
+
+from intensity.errors import InputError, Message
+from intensity.isoseismal._checks import check_bounds
+from intensity.isoseismal._plane import Plane, ellipse_radii, polygons_of
+from intensity.isoseismal._rays import ANGLES, reach_of
+
+_FEWEST_RAYS, _HALF_THE_RAYS = 60, range(170, 191)
+# Two maps never draw one coast alike. An outline this near the shore, as a share of the radius, is coast.
+_SHORE = 0.025
+_LONGEST_AXIS_RATIO = 5
+_ORIGIN = shapely.Point(0, 0)
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """`method` says how the area was found: "closed", "half", "part" or "ellipse".
+
+    `rays` of 360 met the contour on land, and `area_by_rays_km2` is their area times 360 / `rays`.
+    `azimuth_deg` is that of the ellipse's long axis, clockwise from north.
+    """
+
+    area_km2: float
+    r_min_km: float
+    r_mean_km: float
+    r_max_km: float
+    eccentricity: float
+    azimuth_deg: float
+    method: str
+    rays: int
+    land_area_km2: float
+    area_by_rays_km2: float
+    notes: tuple[Message, ...]
+
+    @property
+    def axis_ratio(self) -> float:
+        return 1 / math.sqrt(1 - self.eccentricity**2)
+
+
+def measure_zone(
+    zone: BaseGeometry,
+    latitude: float,
+    longitude: float,
+    *,
+    land: BaseGeometry | None = None,
+    strike: float | None = None,
+) -> Measurement:
+    """About this centre.
+
+    Without `land`, all the outline is contour; without `strike`, the best direction is found.
+    """
+    check_bounds(strike=strike)
+    plane = Plane(latitude, longitude)
+    inside, outside = _sides(plane.flatten_area(zone), None if land is None else plane.flatten_area(land))
+    if outside.intersects(_ORIGIN):
+        raise InputError(
+            Message(
+                "The centre is outside the zone, %(km)s km from it, so circles about it mean nothing. "
+                "Check the centre, and if it is at sea, give the land.",
+                km=f"{inside.distance(_ORIGIN):.1f}",
+            )
+        )
+    reach = reach_of(inside, outside)
+    seen = ~np.isnan(reach)
+    if (rays := int(seen.sum())) < _FEWEST_RAYS:
+        raise InputError(
+            Message(
+                "Too little land to judge: the contour is seen over %(rays)s° around the centre, "
+                "and %(least)s° are needed.",
+                rays=rays,
+                least=_FEWEST_RAYS,
+            )
+        )
+    by_rays = float(np.pi * np.mean(reach[seen] ** 2))
+    if rays == len(ANGLES):
+        area, method = inside.area if land is None else by_rays, "closed"
+    elif completed := _completed_by_an_ellipse(reach[seen], ANGLES[seen]):
+        area, method = completed, "ellipse"
+    else:
+        area, method = by_rays, "half" if rays in _HALF_THE_RAYS else "part"
+    notes = _notes(inside, outside, rays)
+    if area < 0.98 * inside.area:
+        notes.append(
+            Message("The rays gave less than the area on land, which is given instead as a lower bound.")
+        )
+    area = max(area, inside.area)
+    radius = math.sqrt(area / math.pi)
+    eccentricity, azimuth = _best_ellipse(radius, reach[seen], ANGLES[seen], strike)
+    circles = min(outside.distance(_ORIGIN), radius), radius, max(_furthest(inside), radius)
+    return Measurement(
+        area, *circles, eccentricity, azimuth, method, rays, inside.area, by_rays, tuple(notes)
+    )
+
+
+def _furthest(area: BaseGeometry) -> float:
+    return float(np.hypot(*shapely.get_coordinates(area).T).max())
+
+
+def _sides(zone: BaseGeometry, land: BaseGeometry | None) -> tuple[BaseGeometry, BaseGeometry]:
+    """The zone on land, and the land that is surely outside it."""
+    if zone.is_empty:
+        raise InputError(Message("The zone has no area near this centre."))
+    half = 1.2 * float(np.abs(zone.bounds).max())
+    frame = shapely.box(-half, -half, half, half)
+    if land is None:
+        return zone, polygons_of(frame.difference(zone))
+    land = polygons_of(land.intersection(frame))
+    if (inside := polygons_of(zone.intersection(land))).is_empty:
+        raise InputError(Message("No part of the zone is on the land that was given."))
+    shore = _SHORE * math.sqrt(inside.area / math.pi)
+    inland = land.simplify(shore / 5).buffer(-shore, quad_segs=3)
+    return inside, polygons_of(inland.difference(inside))
+
+
+def _completed_by_an_ellipse(reach: Any, angles: Any) -> float | None:
+    """The whole area, if the rays plainly follow an ellipse. Their mean would lean to the side seen."""
+    terms = np.column_stack([np.ones(len(angles)), np.cos(2 * angles), np.sin(2 * angles)])
+    # An ellipse's 1 / r² is linear in these terms.
+    mean, *swing = np.linalg.lstsq(terms * reach[:, None] ** 2, np.ones(len(reach)))[0].tolist()
+    least, most = mean - math.hypot(*swing), mean + math.hypot(*swing)
+    if least * _LONGEST_AXIS_RATIO**2 < most:
+        return None
+    fitted = (terms @ [mean, *swing]) ** -0.5
+    misfit, as_circle = np.std(np.log(reach / fitted)), np.std(np.log(reach))
+    # Any short arc is near some ellipse, so it must be very near.
+    if as_circle < 0.003 or misfit > as_circle / 3 or (len(reach) < 150 and misfit > 0.003):
+        return None
+    return float(np.pi / math.sqrt(least * most) * np.sum(reach**2) / np.sum(fitted**2))
+
+
+def _best_ellipse(radius: float, reach: Any, angles: Any, strike: float | None) -> tuple[float, float]:
+    """A ratio under 1 puts the long axis across the strike."""
+
+    def misfit(values: Any) -> Any:
+        return (
+            ellipse_radii(
+                radius, np.exp(values[0]), values[1] if strike is None else np.radians(strike), angles
+            )
+            - reach
+        )
+
+    starts = [
+        (size, turn) for size in (-1.5, -0.5, 0.01, 0.5, 1.5) for turn in np.radians(np.arange(0, 90, 15))
+    ]
+    start = min(starts, key=lambda values: float(np.sum(misfit(values) ** 2)))
+    log_ratio, turn = least_squares(misfit, start, bounds=([-4, -np.inf], [4, np.inf])).x.tolist()
+    azimuth = (math.degrees(turn) if strike is None else strike) + 90 * (log_ratio < 0)
+    return math.sqrt(1 - math.exp(-2 * abs(log_ratio))), azimuth % 180
+
+
+def _notes(inside: BaseGeometry, outside: BaseGeometry, rays: int) -> list[Message]:
+    notes = []
+    if rays < _HALF_THE_RAYS.start:
+        notes.append(
+            Message(
+                "The contour is seen over only %(rays)s° around the centre. The rest is assumed.", rays=rays
+            )
+        )
+    pieces = shapely.get_parts(inside)
+    if len(pieces) > 1:
+        notes.append(
+            Message(
+                "On land, the zone is in %(count)s pieces. All count in the area and the largest circle. "
+                "The largest piece alone reaches %(km)s km.",
+                count=len(pieces),
+                km=f"{_furthest(max(pieces, key=shapely.area)):.1f}",
+            )
+        )
+    if any(
+        outside.intersects(shapely.Polygon(hole).representative_point())
+        for piece in pieces
+        for hole in piece.interiors
+    ):
+        notes.append(
+            Message("The zone has holes. They are left out of the area, and can bound the smallest circle.")
+        )
+    return notes

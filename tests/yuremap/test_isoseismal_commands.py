@@ -1,0 +1,68 @@
+import csv
+import json
+
+import pytest
+from shapely import LineString
+
+from tests.intensity.isoseismal.test_zones import field
+from tests.records import saved
+from tests.samples import csv_text, source
+from tests.zones import disc, land_south_of, layer
+
+
+def rows_of(out):
+    return list(csv.DictReader(out.splitlines()))
+
+
+def test_the_relations_both_ways_and_their_flags(command, tmp_path):
+    code, out, err = command("isoseismal", "radii", "--magnitude", 7, "--format", "csv", "--plot", "r.svg")
+    assert (code, err, (tmp_path / "r.svg").exists()) == (0, "", True)
+    assert out.startswith("relation,class,radius_km,area_km2,")
+    assert float(rows_of(out)[0]["radius_km"]) == pytest.approx(131.8, abs=0.1)
+    _, out, err = command("isoseismal", "magnitude", "--area-km2", 100, "--class", 4, "--format", "json")
+    assert (json.loads(out)[0]["magnitude"], "outside the range" in err) == (pytest.approx(3 / 0.82), True)
+    assert "53%" in command("isoseismal", "motion", "--intensity", 4)[2]
+
+
+def test_measure(command, tmp_path):
+    land = land_south_of(0)
+    zone, shore = saved(tmp_path, [layer(disc(30) & land), layer(land, name="land.geojson")])
+    code, out, err = command(
+        "isoseismal", "measure", zone, "--centre", "35,135", "--land", shore, "--format", "csv"
+    )
+    assert out.startswith("area_km2,r_min_km,r_mean_km,r_max_km,eccentricity")
+    assert (code, float(rows_of(out)[0]["r_mean_km"]), "Twice" in err) == (
+        0,
+        pytest.approx(30, rel=0.005),
+        True,
+    )
+    code, out, err = command("isoseismal", "measure", zone, "--centre", "36,135")
+    assert (code, out, "layer.geojson: The centre is outside" in err) == (1, "", True)
+
+
+def test_zones_from_stations_can_be_read_back_with_a_warning(command, tmp_path):
+    rows = [
+        ("code", "lat", "lon", "intensity"),
+        *((n, *row) for n, row in enumerate(zip(*field(70, 20), strict=True))),
+    ]
+    [path] = saved(tmp_path, [source(csv_text(rows))])
+    _, out, _ = command(
+        "isoseismal", "zones", path, "--centre", "35,135", "--out", "z.geojson", "--format", "csv"
+    )
+    _, again, err = command(
+        "isoseismal", "measure", "z.geojson", "--centre", "35,135", "--class", "5-", "--format", "csv"
+    )
+    assert [float(r["r_mean_km"]) for r in (rows_of(out)[1], *rows_of(again))] == pytest.approx(
+        [40, 40], rel=0.03
+    )
+    assert "needs the land" in err
+
+
+def test_every_file_of_a_scenario_says_that_it_is_no_forecast(command, tmp_path):
+    [road] = saved(tmp_path, [layer(LineString([(0, 0), (10, 0)]))])
+    asked = ("isoseismal", "scenario", "--centre", "35,135", "--magnitude", 7, "--network", road, "--format")
+    rows = rows_of(command(*asked, "csv")[1])
+    rows += [each["properties"] for each in json.loads(command(*asked, "geojson")[1])["features"]]
+    assert {(round(float(row["network_km"]), 2), row["note"][-15:]) for row in rows} == {
+        (10, "not a forecast.")
+    }
