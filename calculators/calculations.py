@@ -1,16 +1,14 @@
 """From a valid form's values to results."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
+from calculators.forms import Values
 from intensity.errors import InputError, Message, Problem
 from intensity.formats._instrumental_results import Batch, record_warnings
 from intensity.formats.hv import read_hv
 from intensity.formats.records import read_record, read_records
-from intensity.formats.source import Source
 from intensity.instrumental import HvSpectrum, Record, Synthesis, Target, synthesize
-
-Values = Mapping[str, Any]
 
 # Every curve goes back in one answer, so a whole earthquake's would not fit.
 _MOST_CURVES = 20
@@ -38,20 +36,16 @@ def synthetic_wave(values: Values) -> tuple[Synthesis, list[Problem | Message]]:
     """The wave, and all that should be said about it."""
     warnings: list[Problem | Message] = []
     if values["files"]:
-        record = read_record(_sources(values["files"]), **_stated(values))
+        record = read_record(values["files"], **_stated(values))
         warnings += record_warnings(record)
         target = Target.from_record(record, values["intensity"])
     else:
         target = Target.from_distance(values["distance_km"], values["intensity"])
     hv = HvSpectrum.constant(values["hv"]) if values["hv"] else None
     if values["hv_files"]:
-        hv = read_hv(_sources(values["hv_files"]), **_stated(values))
+        hv = read_hv(values["hv_files"], **_stated(values))
     synthesis = synthesize(target, method=values["method"], seed=values["seed"], hv=hv)
     return synthesis, [*warnings, *synthesis.warnings]
-
-
-def _sources(uploads: list[Any]) -> list[Source]:
-    return [Source.from_upload(upload) for upload in uploads]
 
 
 def _stated(values: Values) -> dict[str, Any]:
@@ -59,7 +53,7 @@ def _stated(values: Values) -> dict[str, Any]:
 
 
 def _records(values: Values) -> Iterator[Record | InputError]:
-    return read_records(_sources(values["files"]), **_stated(values))
+    return read_records(values["files"], **_stated(values))
 
 
 def _with_results(batch: Batch) -> Batch:

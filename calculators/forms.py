@@ -1,11 +1,15 @@
 """What each calculator asks for. The API validates with the same forms."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from intensity.formats.source import Source
 from intensity.instrumental import UNITS_IN_GAL
+
+Values = Mapping[str, Any]
 
 
 class _SeveralFilesInput(forms.FileInput):
@@ -15,15 +19,32 @@ class _SeveralFilesInput(forms.FileInput):
 class FilesField(forms.FileField):
     widget = _SeveralFilesInput
 
-    def clean(self, data: Any, initial: Any = None) -> list[Any]:
+    def clean(self, data: Any, initial: Any = None) -> list[Source]:
         if self.required and not data:
             raise forms.ValidationError(_("Choose a file first."))
-        return list(data or [])
+        return [Source.from_upload(upload) for upload in data or []]
 
 
-class RecordForm(forms.Form):
+class CalculatorForm(forms.Form):
     """`everyday` fields come first on the page; the others are folded away."""
 
+    everyday: tuple[str, ...] = ()
+
+    def clean(self) -> dict[str, Any]:
+        """A field left empty takes its initial value."""
+        given = self.cleaned_data
+        return {
+            name: self.fields[name].initial if value in (None, "") else value for name, value in given.items()
+        }
+
+    def everyday_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.everyday]
+
+    def other_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name not in self.everyday]
+
+
+class RecordForm(CalculatorForm):
     everyday: tuple[str, ...] = ("files",)
 
     files = FilesField(  # type: ignore[assignment]
@@ -41,19 +62,6 @@ class RecordForm(forms.Form):
     sampling_hz = forms.FloatField(
         label=_("Sampling rate (Hz), for a table with no time column"), required=False
     )
-
-    def clean(self) -> dict[str, Any]:
-        """A field left empty takes its initial value."""
-        given = self.cleaned_data
-        return {
-            name: self.fields[name].initial if value in (None, "") else value for name, value in given.items()
-        }
-
-    def everyday_fields(self) -> list[forms.BoundField]:
-        return [self[name] for name in self.everyday]
-
-    def other_fields(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name not in self.everyday]
 
 
 class InstantForm(RecordForm):

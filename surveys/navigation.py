@@ -19,6 +19,7 @@ _TABS = (
     (_("Review"), "review responses response unplaced"),
     (_("Districts"), "districts"),
     (_("Stations"), "earthquake-stations"),
+    (_("Zones and damage"), "earthquake-damage"),
     (_("Calibration"), "survey-coefficients new-calibration calibration"),
     (_("Report"), "reports"),
     (_("Settings"), "survey-settings"),
@@ -30,7 +31,7 @@ def survey_tabs(request: HttpRequest, survey: Survey) -> list[dict[str, Any]]:
     tabs = []
     for label, routes in _TABS:
         own = routes.split()[0]
-        argument = survey.earthquake_id if own == "earthquake-stations" else survey.slug
+        argument = survey.earthquake_id if own.startswith("earthquake-") else survey.slug
         if argument and may(request.user, f"staff:{own}"):
             tabs.append(
                 {

@@ -15,6 +15,9 @@ from surveys.collect import api as collect_api
 from surveys.collect import views as collect
 from surveys.distribution import api as distribution_api
 from surveys.distribution import views as distribution
+from surveys.hazards import api as hazards_api
+from surveys.hazards import views as hazards
+from surveys.hazards.scenarios import scenario_page
 from surveys.paper import api as paper_api
 from surveys.paper import entry_views, print_views, scan_views
 from surveys.places import api as places_api
@@ -119,6 +122,10 @@ _staff: list[URLPattern | URLResolver] = [
         stations.remove,
         name="remove-earthquake-station",
     ),
+    path("earthquakes/<int:pk>/damage/", hazards.damage, name="earthquake-damage"),
+    path("earthquakes/<int:pk>/layers/<int:number>/remove/", hazards.remove, name="remove-earthquake-layer"),
+    path("regression/", hazards.regression, name="regression"),
+    path("scenario/", scenario_page, name="scenario"),
     path("questionnaires/", questionnaires.versions, name="versions"),
     path("questionnaires/<kind:kind>/<int:pk>.json", questionnaires.download, name="version-file"),
     path("calibrations/<int:pk>/", calibration.calibration, name="calibration"),
@@ -177,6 +184,14 @@ _api: list[URLPattern | URLResolver] = [
         stations_api.OneStation.as_view(),
         name="earthquake-station",
     ),
+    path("earthquakes/<int:pk>/layers/", hazards_api.Layers.as_view(), name="earthquake-layers"),
+    path(
+        "earthquakes/<int:pk>/layers/<int:number>/", hazards_api.OneLayer.as_view(), name="earthquake-layer"
+    ),
+    path("earthquakes/<int:pk>/zones/", hazards_api.Zones.as_view(), name="earthquake-zones"),
+    path("earthquakes/<int:pk>/damage/", hazards_api.Damage.as_view(), name="earthquake-damage"),
+    path("earthquakes/regression/", hazards_api.Regression.as_view(), name="regression"),
+    path("calculators/isoseismal/scenario/", hazards_api.Scenario.as_view(), name="scenario"),
     path("questionnaires/", questionnaires_api.Questionnaires.as_view(), name="questionnaires"),
     path("questionnaires/<int:pk>/", questionnaires_api.QuestionnaireFile.as_view(), name="questionnaire"),
     path("coefficient-sets/", questionnaires_api.CoefficientSets.as_view(), name="coefficient-sets"),

@@ -22,8 +22,8 @@ def _routes(namespace: str, *, read: str = "", use: str = "") -> Routes:
 
 
 _EVERYONE = {
-    **_routes("staff", read="home survey", use="account revoke-token"),
-    **_routes("api", read="surveys responses", use="tokens token"),
+    **_routes("staff", read="home survey", use="account revoke-token scenario"),
+    **_routes("api", read="surveys responses", use="tokens token scenario"),
 }
 _ALLOWED: dict[str, Routes] = {
     Role.CLERK: {
@@ -44,13 +44,15 @@ _ALLOWED: dict[str, Routes] = {
         **_EVERYONE,
         **_routes(
             "staff",
-            read="survey-coefficients calibration calibration-figure version-file export bundle",
+            read="survey-coefficients calibration calibration-figure version-file export bundle "
+            "earthquake-damage regression",
             use="new-calibration propose versions",
         ),
         **_routes(
             "api",
             read="calibration calibration-matches calibration-areas calibration-figure adoptions adoption "
-            "questionnaires questionnaire coefficient-set export bundle",
+            "questionnaires questionnaire coefficient-set export bundle "
+            "earthquake-layers earthquake-layer earthquake-zones earthquake-damage regression",
             use="calibrations coefficient-sets proposals",
         ),
     },

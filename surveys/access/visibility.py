@@ -45,8 +45,16 @@ def managed_survey(request: HttpRequest, slug: str) -> Survey:
     return get_object_or_404(managed_surveys(request), slug=slug)
 
 
+def managed_earthquakes(request: HttpRequest) -> QuerySet[Earthquake]:
+    """For a researcher, those of the surveys that they were invited to."""
+    earthquakes = staff_organisation(request).earthquakes.all()
+    if is_researcher(request):
+        return earthquakes.filter(pk__in=managed_surveys(request).values("earthquake"))
+    return earthquakes
+
+
 def managed_earthquake(request: HttpRequest, pk: int) -> Earthquake:
-    return get_object_or_404(staff_organisation(request).earthquakes, pk=pk)
+    return get_object_or_404(managed_earthquakes(request), pk=pk)
 
 
 def managed_import(request: HttpRequest, slug: str, pk: int) -> ResponseImport:

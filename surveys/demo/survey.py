@@ -16,6 +16,7 @@ from intensity.stations import Origin, Station
 from surveys.access.accounts import add_staff, organisation_of, renew_password
 from surveys.collect.storing import Entry, derive, store
 from surveys.demo import town
+from surveys.demo.damage import store_damage
 from surveys.models import Earthquake, Organisation, Response, Survey
 from surveys.places.districts import store_districts
 from surveys.setup.surveys import create_survey
@@ -84,6 +85,7 @@ def _make_survey(organisation: Organisation) -> None:
     entries = _entries(survey, districts, random)
     _hand_in(survey, entries, earthquake.occurred_at)
     store_stations(earthquake=earthquake, file=StationFile(stations=_stations(districts, random)))
+    store_damage(earthquake, districts, random)
 
 
 def _hand_in(survey: Survey, entries: list[Entry], since: datetime) -> None:

@@ -3,6 +3,7 @@ from surveys.models.batches import Batch
 from surveys.models.calibrations import Adoption, Calibration, Comparison, Proposal
 from surveys.models.decisions import Decision, Erasure
 from surveys.models.districts import District
+from surveys.models.hazards import HazardLayer, ZoneMeasures
 from surveys.models.imports import ResponseImport
 from surveys.models.organisations import ApiToken, Membership, Organisation, Role
 from surveys.models.paper import PrintRun, Scan, ScanPage, ScanSource, Sheet
@@ -24,6 +25,7 @@ __all__ = [
     "District",
     "Earthquake",
     "Erasure",
+    "HazardLayer",
     "Invitation",
     "Membership",
     "Organisation",
@@ -44,4 +46,5 @@ __all__ = [
     "Station",
     "SubmissionWindow",
     "Survey",
+    "ZoneMeasures",
 ]

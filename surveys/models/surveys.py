@@ -48,6 +48,19 @@ class Earthquake(models.Model):
     )
     depth_km = models.FloatField(_("Depth (km)"), null=True, blank=True, validators=_between(0, 800))
     magnitude = models.FloatField(_("Magnitude"), null=True, blank=True, validators=_between(0, 10))
+    centre_latitude = models.FloatField(
+        _("Latitude of the centre"), null=True, blank=True, validators=_between(-85, 85)
+    )
+    centre_longitude = models.FloatField(
+        _("Longitude of the centre"), null=True, blank=True, validators=_between(-180, 180)
+    )
+    strike = models.FloatField(
+        _("Strike (°)"),
+        null=True,
+        blank=True,
+        validators=_between(-360, 360),
+        help_text=_("The fault's direction, clockwise from north."),
+    )
 
     class Meta:
         ordering = ["-occurred_at"]
@@ -57,7 +70,13 @@ class Earthquake(models.Model):
                 condition=Q(latitude__isnull=True, longitude__isnull=True)
                 | Q(latitude__isnull=False, longitude__isnull=False),
                 violation_error_message=_("Give both latitude and longitude, or neither."),
-            )
+            ),
+            models.CheckConstraint(
+                name="earthquake_whole_centre",
+                condition=Q(centre_latitude__isnull=True, centre_longitude__isnull=True)
+                | Q(centre_latitude__isnull=False, centre_longitude__isnull=False),
+                violation_error_message=_("Give both latitude and longitude, or neither."),
+            ),
         ]
 
     def __str__(self) -> str:
@@ -71,6 +90,17 @@ class Earthquake(models.Model):
     @property
     def hypocentre(self) -> Hypocentre | None:
         return Hypocentre.if_known(self.latitude, self.longitude, self.depth_km)
+
+    @property
+    def centre(self) -> tuple[float, float] | None:
+        """Of the source region, or else the epicentre."""
+        for latitude, longitude in (
+            (self.centre_latitude, self.centre_longitude),
+            (self.latitude, self.longitude),
+        ):
+            if latitude is not None and longitude is not None:
+                return latitude, longitude
+        return None
 
 
 class Survey(models.Model):

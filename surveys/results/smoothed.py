@@ -51,7 +51,13 @@ def smoothed(survey: Survey, level: Level, *, at_once: bool = False) -> Publishe
     return results
 
 
-def _compute(survey: Survey, raw: Published, hypocentre: Hypocentre | None) -> Published:
+def smoothed_without_stations(survey: Survey, level: Level) -> Published:
+    return _compute(survey, published(survey, level), None, with_stations=False)
+
+
+def _compute(
+    survey: Survey, raw: Published, hypocentre: Hypocentre | None, *, with_stations: bool = True
+) -> Published:
     accuracy = raw.accuracy
     totals, _ = sums_of(survey, raw.level)
     layout = _layout(survey, raw.level, totals)
@@ -60,7 +66,7 @@ def _compute(survey: Survey, raw: Published, hypocentre: Hypocentre | None) -> P
     try:
         field = smooth_areas(
             *layout,
-            stations=stations,
+            stations=stations if with_stations else (),
             hypocentre=hypocentre,
             accuracy=accuracy,
             min_responses=survey.min_responses,

@@ -17,7 +17,7 @@ from rest_framework.views import APIView
 from surveys.access.visibility import managed_survey, managed_surveys, staff_organisation, visible_survey
 from surveys.models import CoefficientVersion, Earthquake, QuestionnaireVersion, Survey
 from surveys.questionnaires.versions import versions_of
-from surveys.setup.forms import EARTHQUAKE_FIELDS
+from surveys.setup.forms import EARTHQUAKE_FIELDS, SOURCE_REGION_FIELDS
 from surveys.setup.preparing import copy_survey
 from surveys.setup.surveys import SETTINGS, change_survey, create_survey, save_earthquake
 
@@ -38,19 +38,18 @@ class EarthquakeSerializer(serializers.ModelSerializer[Earthquake]):
 
     class Meta:
         model = Earthquake
-        fields = ["id", *EARTHQUAKE_FIELDS]
+        fields = ["id", *EARTHQUAKE_FIELDS, *SOURCE_REGION_FIELDS]
 
     def validate(self, values: dict[str, Any]) -> dict[str, Any]:
         for name, value in values.items():
             if isinstance(value, float) and math.isnan(value):
                 raise serializers.ValidationError({name: _("This must be a number.")})
-        point = {
-            name: values.get(name, getattr(self.instance, name, None)) for name in ("latitude", "longitude")
-        }
-        if len(missing := [name for name, value in point.items() if value is None]) == 1:
-            raise serializers.ValidationError(
-                {missing[0]: _("Give both latitude and longitude, or neither.")}
-            )
+        for names in (("latitude", "longitude"), ("centre_latitude", "centre_longitude")):
+            missing = [n for n in names if values.get(n, getattr(self.instance, n, None)) is None]
+            if len(missing) == 1:
+                raise serializers.ValidationError(
+                    {missing[0]: _("Give both latitude and longitude, or neither.")}
+                )
         return values
 
 

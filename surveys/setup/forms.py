@@ -12,6 +12,7 @@ from surveys.questionnaires.versions import versions_of
 from surveys.setup.surveys import FIXED_ONCE_IN_USE, SETTINGS, in_use
 
 EARTHQUAKE_FIELDS = ("name", "name_en", "occurred_at", "magnitude", "latitude", "longitude", "depth_km")
+SOURCE_REGION_FIELDS = ("centre_latitude", "centre_longitude", "strike")
 
 
 class EarthquakeForm(forms.ModelForm):  # type: ignore[type-arg]

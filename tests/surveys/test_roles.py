@@ -25,7 +25,7 @@ PERSONAL = "秘密荘|秘密の話|秘密の番号|43\\.0051|141\\.0052"
 
 # Written apart from the product's own table. "get" marks a route that may only be read.
 EVERYONE = """staff:home/get staff:survey/get staff:account staff:revoke-token
-    api:surveys/get api:responses/get api:tokens api:token"""
+    api:surveys/get api:responses/get api:tokens api:token staff:scenario api:scenario"""
 ALLOWED = {
     Role.CLERK: f"""{EVERYONE}
         staff:districts/get staff:batches/get staff:batch-code/get staff:progress/get staff:responses/get
@@ -41,7 +41,9 @@ ALLOWED = {
         staff:versions api:calibration/get api:calibration-matches/get api:calibration-areas/get
         api:calibration-figure/get api:adoptions/get api:adoption/get api:questionnaires/get
         api:questionnaire/get api:coefficient-set/get api:export/get
-        api:bundle/get api:calibrations api:coefficient-sets api:proposals""",
+        api:bundle/get api:calibrations api:coefficient-sets api:proposals
+        staff:earthquake-damage/get staff:regression/get api:regression/get api:earthquake-layers/get
+        api:earthquake-layer/get api:earthquake-zones/get api:earthquake-damage/get""",
 }
 
 
@@ -60,6 +62,8 @@ def routes(survey, api, officer):
         organisation=survey.organisation, name="秘密", occurred_at=timezone.now()
     )
     station = earthquake.stations.create(code="秘密", origin="table")
+    layer = earthquake.layers.create(kind="road", name="秘密", document='{"features": []}', feature_count=0)
+    earthquake.surveys.add(survey)
     report = survey.reports.create(language="ja", status="done")
     report.files.create(kind="pdf", content=b"%PDF")
     run, scan = prepare_run(survey=survey, language="ja", count=0), survey.scans.create(status="done")
@@ -98,6 +102,7 @@ def routes(survey, api, officer):
         for name in [key for key in names if isinstance(key, str)]:
             values = known | {"pk": next(pk for word, pk in keys.items() if word in name)}
             values["number"] = station.pk if "station" in name else survey.responses.get().pk
+            values["number"] = layer.pk if "layer" in name else values["number"]
             arguments = {argument: values[argument] for argument in names[name][0][0][1]}
             found.append(
                 (f"{namespace}:{name}", reverse(f"{namespace}:{name}", kwargs=arguments), bool(arguments))

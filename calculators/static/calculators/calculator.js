@@ -14,7 +14,7 @@ addEventListener("dragover", (event) => {
 addEventListener("dragleave", () => form.classList.remove("dragging"));
 addEventListener("drop", (event) => {
   form.classList.remove("dragging");
-  if (event.target.matches?.("input[type=file]") || !event.dataTransfer.files.length) return;
+  if (!files || event.target.matches?.("input[type=file]") || !event.dataTransfer.files.length) return;
   event.preventDefault();
   files.files = event.dataTransfer.files;
   files.dispatchEvent(new Event("change", { bubbles: true }));
@@ -23,7 +23,7 @@ addEventListener("drop", (event) => {
 // A distance and a record are alternatives, so giving one withdraws the other.
 const distance = form.elements.namedItem("distance_km");
 distance?.addEventListener("input", () => (files.value = ""));
-files.addEventListener("change", () => {
+files?.addEventListener("change", () => {
   if (!files.files.length) return;
   if (distance) distance.value = "";
   else form.requestSubmit();
@@ -49,6 +49,7 @@ form.addEventListener("submit", (event) => {
     if (!fresh) return form.submit();
     result.replaceChildren(...fresh.childNodes);
     result.focus();
+    result.dispatchEvent(new Event("calculated"));
   };
   request.open("POST", location.pathname);
   request.send(new FormData(form));

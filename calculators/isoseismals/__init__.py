@@ -1,0 +1,1 @@
+"""The calculators for isoseismal relations and zones."""

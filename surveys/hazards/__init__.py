@@ -1,0 +1,1 @@
+"""Intensity zones, damage by zone, the regression over earthquakes, and scenarios."""
