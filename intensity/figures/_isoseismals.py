@@ -117,7 +117,7 @@ def _fill(axes: Axes, area: BaseGeometry, **style: Any) -> None:
 
 
 def _map(figure: Figure, say: Say, plane: Plane, half: float, land: BaseGeometry | None) -> Axes:
-    figure.set_size_inches(9, 7)
+    figure.set_size_inches(8.5, 8.5)
     axes = figure.subplots()
     axes.set(
         xlim=(-half, half),
@@ -169,7 +169,7 @@ def draw_zones(
             }
         for words, (shape, style) in shapes.items():
             _outline(axes, shape, style, linewidth=0.9, label=None if at else say(words))
-    figure.legend(loc="outside right upper", frameon=False)
+    figure.legend(loc="outside lower center", ncols=4, frameon=False)
     if caption:
         figure.suptitle(say(caption), fontsize=10)
 
@@ -206,7 +206,7 @@ def draw_scenario(
     axes.add_collection(
         LineCollection([shapely.get_coordinates(part) for part in parts], colors="#17507d", linewidths=0.4)
     )
-    figure.legend(loc="outside right upper", frameon=False)
+    figure.legend(loc="outside lower center", ncols=4, frameon=False)
     labels = [LABEL, *([Message("The survey or the network is simulated.")] if simulated else [])]
     figure.suptitle(" ".join(map(say, labels)), fontsize=11)
 
