@@ -39,12 +39,18 @@ def motion(values: Values) -> Outcome:
 def measure(values: Values) -> Outcome:
     layer, shore = read_layer(values["zone"]), values["land"] and read_layer(values["land"])
     name, zone = layer.one_zone(values["class"] or "")
-    centre, land = (values["latitude"], values["longitude"]), shore.area() if shore else None
+    centre, land = (values["latitude"], values["longitude"]), layer.known(shore.area() if shore else None)
     result = isoseismal.measure_zone(zone, *centre, land=land, strike=values["strike"])
     simulated = Message("This layer is simulated.") if layer.simulated else None
     return Outcome(
         [row_of(result) | ({"simulated": True} if simulated else {})],
-        [*filter(None, [simulated]), *layer.notes, *(shore.notes if shore else ()), *result.notes],
+        [
+            *filter(None, [simulated]),
+            *layer.notes,
+            *layer.notes_on_classes(),
+            *(shore.notes if shore else ()),
+            *result.notes,
+        ],
         ("draw_zones", centre, {name: zone}, {name: result}, land, simulated),
     )
 

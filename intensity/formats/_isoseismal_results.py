@@ -6,6 +6,7 @@ from dataclasses import fields
 from typing import Any
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from intensity.formats._writers import csv_chunks
 from intensity.isoseismal import Measurement, Scenario
@@ -30,14 +31,14 @@ def zone_row(zone: MeasuredZone) -> Row:
     return {"class": zone.zone, **measured, "land_area_km2": zone.land_area_km2}
 
 
-def zones_geojson(zones: Iterable[MeasuredZone], members: Row) -> Row:
+def zones_geojson(zones: Iterable[MeasuredZone], known: BaseGeometry, members: Row) -> Row:
     drawn = (feature(z.outline, zone_row(z)) for z in zones if not z.outline.is_empty)
-    return collection(drawn, zones_members(members, clipped=True))
+    return collection(drawn, zones_members(members, known))
 
 
-def zones_members(members: Row, *, clipped: bool) -> Row:
-    """`clipped` tells whoever reads it back that part of an outline may be coast, not contour."""
-    return {**FORMAT, "clipped": clipped, **members}
+def zones_members(members: Row, known: BaseGeometry | None) -> Row:
+    """`observed` tells whoever reads it back where an outline is contour, and where merely coast."""
+    return FORMAT | members | ({} if known is None else {"observed": feature(known, {})["geometry"]})
 
 
 def as_csv(rows: list[Row]) -> str:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from intensity.formats._boundaries import ToDegrees, read_geometry, repaired, to
 from intensity.formats._gis_files import suffix_of, unpacked
 from intensity.formats._json import Node, load_json, looks_like_json
 from intensity.formats.source import Source
+from intensity.isoseismal import Contours
 from intensity.isoseismal._relations import NUMERALS, ZONES
 
 __all__ = ["Feature", "Layer", "read_layer"]
@@ -36,9 +37,16 @@ class Feature:
 
 @dataclass(frozen=True)
 class Layer:
+    """`contours` is for zones that Yuremap exported, which end where its observations did."""
+
     features: list[Feature]
     simulated: bool
     notes: list[Message]
+    contours: Contours | None = None
+
+    def known(self, land: BaseGeometry | None) -> BaseGeometry | None:
+        """What to give `measure_zone` as land."""
+        return self.contours.known(land) if self.contours else land
 
     @property
     def geometries(self) -> list[BaseGeometry]:
@@ -46,7 +54,7 @@ class Layer:
 
     def area(self) -> BaseGeometry:
         """All of it as one. A closed line stands for what it encloses."""
-        return shapely.union_all([_area_of(feature) for feature in self.features])
+        return _area_of(self.features)
 
     def lines(self) -> list[BaseGeometry]:
         """Its features, which must all be lines."""
@@ -70,21 +78,30 @@ class Layer:
 
         A file that names no class gives one zone, named `default`.
         """
+        if (
+            len(
+                {str(feature.properties.get("case")) for feature in self.features}
+                & {"low", "central", "high"}
+            )
+            > 1
+        ):
+            central = [feature for feature in self.features if feature.properties.get("case") == "central"]
+            return replace(self, features=central or self.features[:1]).zones(default)
         levels = [_level_of(feature) for feature in self.features]
         if all(level is None for level in levels):
             return {default: self.area()}
-        by_level: dict[float, list[BaseGeometry]] = {}
+        by_level: dict[float, list[Feature]] = {}
         for feature, level in zip(self.features, levels, strict=True):
             if level is None:
                 raise InputError(
                     Problem(Message("This feature has no class, and others do."), **feature.place)
                 )
-            by_level.setdefault(level, []).append(_area_of(feature))
+            by_level.setdefault(level, []).append(feature)
         zones = {}
         for name, lowest in ZONES.items():
             if lowest in by_level:
                 zones[name] = shapely.union_all(
-                    [a for level, areas in by_level.items() if level >= lowest for a in areas]
+                    [_area_of(own) for level, own in by_level.items() if level >= lowest]
                 )
         # One polygon of 5+, say, can still be measured.
         if not zones and len(by_level) == 1 and not default:
@@ -94,12 +111,20 @@ class Layer:
             raise InputError(Problem(cause, file=self.features[0].place["file"]))
         return zones
 
+    def notes_on_classes(self) -> list[Message]:
+        levels = {_level_of(feature) for feature in self.features}
+        note = Message(
+            "Some features begin at none of the classes 4, 5-, 6- and 7. "
+            "They count only in the zones below them."
+        )
+        return [note] if len(levels) > 1 and levels - set(ZONES.values()) else []
+
 
 def read_layer(sources: Iterable[Source]) -> Layer:
     sources = list(sources)
     shapefiles: dict[str, dict[str, Source]] = {}
     found: list[Feature | None] = []
-    simulated, clipped, others = False, False, []
+    simulated, contours, others = False, None, []
     for source in unpacked(sources, depth=0):
         if (suffix := suffix_of(source.name)) in _shapefile.PARTS:
             shapefiles.setdefault(source.name[: -len(suffix)].casefold(), {})[suffix] = source
@@ -108,33 +133,27 @@ def read_layer(sources: Iterable[Source]) -> Layer:
                 root = Node(load_json(source))
                 found += _of_geojson(root, source.name)
                 simulated |= root["simulated"].value is True
-                clipped |= root["clipped"].value is True
+                contours = _contours_of(root) or contours
         else:
             others.append(source.name)
     for parts in shapefiles.values():
         to_degrees, records = _shapefile.read_records(parts)
-        found += (
-            _feature(geometry, row, to_degrees, file=parts[".shp"].name, row=n)
-            for n, row, geometry in records
-        )
+        for number, row, geometry in records:
+            found += _features(geometry, row, to_degrees, file=parts[".shp"].name, row=number)
     if not (features := [feature for feature in found if feature]):
         cause = Message("No features were found. Give GeoJSON, or a shapefile's files or their zip.")
         raise InputError(Problem(cause, file=", ".join(source.name for source in sources[:5])))
     notes = [Message("Files not read: %(names)s.", names=", ".join(others))] if others else []
     if empty := len(found) - len(features):
         notes.append(Message("Features left out for having no shape: %(count)s.", count=empty))
-    if clipped:
-        notes.append(
-            Message("These zones end at a coast or where observations end, so measuring them needs the land.")
-        )
-    return Layer(features, simulated, notes)
+    return Layer(features, simulated, notes, contours)
 
 
 def _of_geojson(root: Node, file: str) -> Iterator[Feature | None]:
     to_degrees = root["crs"].optional(lambda crs: to_degrees_from(crs["properties"]["name"].text()), None)
     kind = root["type"].text()
     if kind not in ("FeatureCollection", "Feature"):
-        yield _feature(root.value, {}, to_degrees, file=file)
+        yield from _features(root.value, {}, to_degrees, file=file)
         return
     for node in root["features"].entries() if kind == "FeatureCollection" else [root]:
         properties = (
@@ -142,7 +161,25 @@ def _of_geojson(root: Node, file: str) -> Iterator[Feature | None]:
             if node["properties"].value
             else {}
         )
-        yield _feature(node["geometry"].value, properties, to_degrees, file=file, field=node.path)
+        yield from _features(node["geometry"].value, properties, to_degrees, file=file, field=node.path)
+
+
+def _contours_of(root: Node) -> Contours | None:
+    if not str(root["format"].value).startswith("yuremap-") or not root["observed"].value:
+        return None
+    observed, reach = (
+        read_geometry(root[name].value or root["observed"].value) for name in ("observed", "reach")
+    )
+    return Contours({}, repaired(observed), repaired(reach)) if observed and reach else None
+
+
+def _features(
+    given: Any, properties: dict[str, Any], to_degrees: ToDegrees | None, **place: Any
+) -> list[Feature | None]:
+    """A collection's members are of different kinds, so each is a feature."""
+    members = given.get("geometries") if isinstance(given, dict) else None
+    listed = members if isinstance(members, list) and members else [given]
+    return [_feature(each, properties, to_degrees, **place) for each in listed]
 
 
 def _feature(
@@ -172,16 +209,25 @@ def _feature(
     return None if geometry.is_empty else Feature(geometry, properties, place)
 
 
-def _area_of(feature: Feature) -> BaseGeometry:
-    geometry = feature.geometry
-    if shapely.get_dimensions(geometry) == 2:
-        return geometry
-    parts = shapely.get_parts(geometry)
-    if not all(isinstance(part, shapely.LineString) and part.is_closed and len(part.coords) > 3 for part in parts):
-        cause = Message("This must be a polygon or a closed line, not a %(kind)s.", kind=geometry.geom_type)
-        raise InputError(Problem(cause, **feature.place))
-    # A ring inside another is a hole.
-    return shapely.build_area(shapely.node(geometry))
+def _area_of(features: list[Feature]) -> BaseGeometry:
+    areas, rings = [], []
+    for feature in features:
+        geometry = feature.geometry
+        parts = shapely.get_parts(geometry)
+        if shapely.get_dimensions(geometry) == 2:
+            areas.append(geometry)
+        elif all(isinstance(p, shapely.LineString) and p.is_closed and p.convex_hull.area for p in parts):
+            rings += [shapely.normalize(repaired(shapely.Polygon(part.coords))) for part in parts]
+        else:
+            cause = Message(
+                "This must be a polygon or a closed line, not a %(kind)s.", kind=geometry.geom_type
+            )
+            raise InputError(Problem(cause, **feature.place))
+    enclosed: BaseGeometry = shapely.Polygon()
+    for ring in sorted(dict.fromkeys(rings), key=shapely.area, reverse=True):
+        # A ring inside another is a hole.
+        enclosed = enclosed.difference(ring) if enclosed.contains(ring) else enclosed.union(ring)
+    return shapely.union_all([*areas, enclosed])
 
 
 def _level_of(feature: Feature) -> float | None:

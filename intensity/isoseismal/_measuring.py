@@ -17,6 +17,9 @@ from intensity.isoseismal._rays import ANGLES, reach_of
 _FEWEST_RAYS, _HALF_THE_RAYS = 60, range(170, 191)
 # Two maps never draw one coast alike. An outline this near the shore, as a share of the radius, is coast.
 _SHORE = 0.025
+# So is one that leaves only a strip along the shore, up to this share of the radius and this width.
+_STRIP, _WIDEST_STRIP_KM = 0.12, 2.5
+_NOTABLY = 1.05
 _LONGEST_AXIS_RATIO = 5
 _ORIGIN = shapely.Point(0, 0)
 
@@ -60,8 +63,9 @@ def measure_zone(
     """
     check_bounds(strike=strike)
     plane = Plane(latitude, longitude)
-    inside, outside = _sides(plane.flatten_area(zone), None if land is None else plane.flatten_area(land))
-    if outside.intersects(_ORIGIN):
+    drawn = plane.flatten_area(zone)
+    inside, outside = _sides(drawn, None if land is None else plane.flatten_area(land))
+    if outside.intersects(_ORIGIN) or _faces_the_centre(drawn, inside, outside):
         raise InputError(
             Message(
                 "The centre is outside the zone, %(km)s km from it, so circles about it mean nothing. "
@@ -93,6 +97,13 @@ def measure_zone(
             Message("The rays gave less than the area on land, which is given instead as a lower bound.")
         )
     area = max(area, inside.area)
+    if drawn.area > _NOTABLY * inside.area and max(drawn.area / area, area / drawn.area) > _NOTABLY:
+        notes.append(
+            Message(
+                "The outline at sea was not used. As drawn, the zone covers %(area)s km².",
+                area=f"{drawn.area:,.0f}",
+            )
+        )
     radius = math.sqrt(area / math.pi)
     eccentricity, azimuth = _best_ellipse(radius, reach[seen], ANGLES[seen], strike)
     circles = min(outside.distance(_ORIGIN), radius), radius, max(_furthest(inside), radius)
@@ -116,9 +127,25 @@ def _sides(zone: BaseGeometry, land: BaseGeometry | None) -> tuple[BaseGeometry,
     land = polygons_of(land.intersection(frame))
     if (inside := polygons_of(zone.intersection(land))).is_empty:
         raise InputError(Message("No part of the zone is on the land that was given."))
-    shore = _SHORE * math.sqrt(inside.area / math.pi)
-    inland = land.simplify(shore / 5).buffer(-shore, quad_segs=3)
-    return inside, polygons_of(inland.difference(inside))
+    radius = math.sqrt(inside.area / math.pi)
+    shore, strip = _SHORE * radius, min(_STRIP * radius, _WIDEST_STRIP_KM)
+    land = land.simplify(shore / 5)
+    outside = land.buffer(-shore, quad_segs=3).difference(inside)
+    if strip > shore:
+        well_inland = land.buffer(-strip, quad_segs=3).difference(inside)
+        outside = outside.intersection(well_inland.buffer(strip, quad_segs=3))
+    return inside, polygons_of(outside)
+
+
+def _faces_the_centre(drawn: BaseGeometry, inside: BaseGeometry, outside: BaseGeometry) -> bool:
+    """Whether a centre at sea lies outside the zone: its contour is then met on the way in."""
+    if drawn.intersects(_ORIGIN):
+        return False
+    main = max(shapely.get_parts(inside), key=shapely.area).exterior
+    points = shapely.line_interpolate_point(main, np.linspace(0, 1, 360), normalized=True)
+    approaches = shapely.linestrings([[(0, 0), point] for point in 0.999 * shapely.get_coordinates(points)])
+    facing = ~shapely.intersects(approaches, shapely.Polygon(main))
+    return bool(facing.any() and shapely.intersects(approaches[facing], outside).mean() > 1 / 3)
 
 
 def _completed_by_an_ellipse(reach: Any, angles: Any) -> float | None:
@@ -132,7 +159,8 @@ def _completed_by_an_ellipse(reach: Any, angles: Any) -> float | None:
     fitted = (terms @ [mean, *swing]) ** -0.5
     misfit, as_circle = np.std(np.log(reach / fitted)), np.std(np.log(reach))
     # Any short arc is near some ellipse, so it must be very near.
-    if as_circle < 0.003 or misfit > as_circle / 3 or (len(reach) < 150 and misfit > 0.003):
+    nearness = 0.003 if len(reach) < 90 else 0.008 if len(reach) < 150 else math.inf
+    if as_circle < 0.003 or misfit > as_circle / 3 or misfit > nearness:
         return None
     return float(np.pi / math.sqrt(least * most) * np.sum(reach**2) / np.sum(fitted**2))
 
@@ -154,7 +182,7 @@ def _best_ellipse(radius: float, reach: Any, angles: Any, strike: float | None) 
     start = min(starts, key=lambda values: float(np.sum(misfit(values) ** 2)))
     log_ratio, turn = least_squares(misfit, start, bounds=([-4, -np.inf], [4, np.inf])).x.tolist()
     azimuth = (math.degrees(turn) if strike is None else strike) + 90 * (log_ratio < 0)
-    return math.sqrt(1 - math.exp(-2 * abs(log_ratio))), azimuth % 180
+    return math.sqrt(1 - math.exp(-2 * abs(log_ratio))), round(azimuth, 3) % 180
 
 
 def _notes(inside: BaseGeometry, outside: BaseGeometry, rays: int) -> list[Message]:

@@ -32,7 +32,13 @@ class Plane:
 
     def flatten(self, geometry: Any) -> Any:
         """One geometry, or an array of them."""
-        dense = shapely.segmentize(geometry, _LONGEST_EDGE_DEGREES)
+        # Road data has lines of no length, which cannot be divided. They become points.
+        valid = (
+            shapely.make_valid(geometry, method="structure")
+            if not np.all(shapely.is_valid(geometry))
+            else geometry
+        )
+        dense = shapely.segmentize(valid, _LONGEST_EDGE_DEGREES)
         return shapely.transform(dense, lambda xy: self.points(xy[:, 1], xy[:, 0]))
 
     def flatten_area(self, area: BaseGeometry) -> BaseGeometry:

@@ -75,8 +75,9 @@ def scenario(
         notes.append(OUT_OF_RANGE)
     ratio = _axis_ratio(magnitude, strike, axis_ratio, notes)
     drawn = [district for district in districts if district.boundary is not None]
-    lines = _without_repeats(network)
-    notes += _notes(districts, drawn, len(network) - len(lines))
+    parts = shapely.get_parts(np.array(network, dtype=object))
+    lines = _without_repeats(parts)
+    notes += _notes(districts, drawn, len(parts) - len(lines))
     towns, routes = (
         Features(plane, [d.boundary for d in drawn if d.boundary is not None]),
         Features(plane, lines),
@@ -98,7 +99,9 @@ def scenario(
                     *(radius, radius * math.sqrt(ratio), radius / math.sqrt(ratio), math.pi * radius**2),
                     districts=int((share >= 0.5).sum()) if drawn else None,
                     population=round(share @ people) if has_people else None,
-                    network_km=float(routes.sizes_within(outline).sum()) if lines else None,
+                    network_km=float(routes.sizes_within(outline) @ (routes.dimensions == 1))
+                    if lines
+                    else None,
                     outline=plane.on_globe(outline),
                 )
             )
@@ -128,9 +131,8 @@ def _axis_ratio(magnitude: float, strike: float | None, given: float | None, not
     return largest / smallest
 
 
-def _without_repeats(network: Sequence[BaseGeometry]) -> list[BaseGeometry]:
+def _without_repeats(lines: Any) -> list[BaseGeometry]:
     """Road data often has a line once for each direction."""
-    lines: Any = np.array(network, dtype=object)
     if (shapely.get_dimensions(lines) != 1).any():
         raise InputError(Problem(Message("A network must be lines, not points or areas."), field="network"))
     return list(dict(zip(shapely.to_wkb(shapely.normalize(lines)).tolist(), lines, strict=True)).values())

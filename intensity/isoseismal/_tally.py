@@ -30,8 +30,6 @@ class Features:
 
     def __init__(self, plane: Plane, geometries: Sequence[BaseGeometry]) -> None:
         self._flat = plane.flatten(np.array(geometries, dtype=object))
-        broken = ~shapely.is_valid(self._flat) & (shapely.get_dimensions(self._flat) == 2)
-        self._flat[broken] = shapely.make_valid(self._flat[broken], method="structure")
         self.dimensions = shapely.get_dimensions(self._flat)
         self.sizes = _sizes(self._flat, self.dimensions)
 
@@ -55,6 +53,13 @@ def tally_by_zone(
     """From the strongest zone down. `known` is where the zones can be trusted; by default, everywhere."""
     centre = next(iter(zones.values())).centroid
     plane = Plane(centre.y, centre.x)
+    geometries = [
+        part
+        for each in geometries
+        for part in (
+            shapely.get_parts(each) if each.geom_type in ("MultiPoint", "GeometryCollection") else [each]
+        )
+    ]
     features = Features(plane, geometries)
     areas = {name: plane.flatten_area(zones[name]) for name in reversed(ZONES) if name in zones}
     within = {name: features.sizes_within(area) for name, area in areas.items()}

@@ -27,7 +27,10 @@ def measure_each(
     centre: tuple[float, float] | None,
     land: BaseGeometry | None,
     strike: float | None,
+    *,
+    is_drawn: bool = False,
 ) -> list[MeasuredZone]:
+    """What contouring puts at sea means nothing, unlike what a person has drawn there."""
     check_bounds(strike=strike)
     found = []
     for name, zone in zones.items():
@@ -36,7 +39,7 @@ def measure_each(
         try:
             if centre is None:
                 raise InputError(Message("Give the epicentre, or the centre of the source region."))
-            measurement = measure_zone(zone, *centre, land=land, strike=strike)
+            measurement = measure_zone(zone if is_drawn else outline, *centre, land=land, strike=strike)
             found.append(MeasuredZone(name, outline, area, measurement, measurement.notes))
         except InputError as error:
             found.append(MeasuredZone(name, outline, area, None, (error.problems[0].cause,)))

@@ -3,9 +3,8 @@
 import shapely
 
 from intensity.errors import InputError, Message, Problem
-from intensity.formats._isoseismal_results import feature
 from intensity.isoseismal import Samples, contour_field
-from surveys.hazards.layers import store_layer, zone_features
+from surveys.hazards.layers import extent_of, store_layer, zone_features
 from surveys.models import Earthquake, HazardLayer, Station, Survey
 from surveys.results.areas import Level, area_geometry
 from surveys.results.smoothed import smoothed, smoothed_without_stations
@@ -42,9 +41,7 @@ def contour_layer(*, earthquake: Earthquake, survey: Survey | None, with_station
         layer,
         zone_features(contours.zones),
         [*notes, *contours.notes],
-        clipped=True,
-        observed=feature(contours.observed, {})["geometry"],
-        reach=feature(contours.reach, {})["geometry"],
+        **extent_of(contours),
     )
 
 

@@ -9,10 +9,12 @@ from django.db import transaction
 from shapely.geometry import shape
 from shapely.geometry.base import BaseGeometry
 
-from intensity.errors import InputError, Message, Problem
+from intensity.errors import InputError, Message, Problem, located
 from intensity.formats._isoseismal_results import Row, collection, feature
 from intensity.formats.layers import Layer, read_layer
 from intensity.formats.source import Source
+from intensity.isoseismal import Contours
+from intensity.isoseismal._checks import check_bounds
 from intensity.isoseismal._plane import polygons_of
 from surveys.audit.log import record
 from surveys.models import Earthquake, HazardLayer
@@ -31,15 +33,22 @@ def upload_layer(
 ) -> HazardLayer:
     """`zone` is the class of a file of zones that names none."""
     given = read_layer(sources)
+    notes, members = given.notes, {}
     if kind == HazardLayer.Kind.ZONES:
         features = zone_features(_zones_of(given, zone))
+        notes, members = notes + given.notes_on_classes(), extent_of(given.contours) if given.contours else {}
     elif kind == HazardLayer.Kind.LAND:
         features = [feature(given.area(), {})]
     else:
         features = [feature(each.geometry, _plain(each.properties)) for each in given.features]
     name = ", ".join(dict.fromkeys(each.place["file"] for each in given.features))
     layer = HazardLayer(earthquake=earthquake, kind=kind, name=name, simulated=simulated or given.simulated)
-    return store_layer(layer, features, given.notes)
+    for each in features if kind in (HazardLayer.Kind.ZONES, HazardLayer.Kind.LAND) else ():
+        with located(file=name):
+            if (area := area_of(each["geometry"])).is_empty:
+                raise InputError(Message("This shape has no area."))
+            check_bounds(latitude=area.centroid.y)
+    return store_layer(layer, features, notes, **members)
 
 
 @transaction.atomic
@@ -66,6 +75,10 @@ def remove_layer(*, layer: HazardLayer) -> None:
 
 def zone_features(zones: dict[str, BaseGeometry]) -> list[Row]:
     return [feature(area, {"class": name}) for name, area in zones.items()]
+
+
+def extent_of(contours: Contours) -> Row:
+    return {name: feature(getattr(contours, name), {})["geometry"] for name in ("observed", "reach")}
 
 
 def document_of(layer: HazardLayer) -> Row:

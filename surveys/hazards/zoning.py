@@ -62,7 +62,7 @@ class Zoning:
     @property
     def notes(self) -> list[Message]:
         notes = [note for layer in dict.fromkeys(self.zone_layers.values()) for note in layer.notes]
-        is_drawn = any(layer.origin == HazardLayer.Origin.FILE for layer in self.zone_layers.values())
+        is_drawn = self.zone_layers and not self._contours
         return [*notes, *([_NO_LAND] if is_drawn and not self.land_layer else [])]
 
     @cached_property
@@ -76,7 +76,13 @@ class Zoning:
         if (kept := ZoneMeasures.objects.filter(earthquake=earthquake, key=key).first()) is None:
             rows = [
                 zone_row(each) | {"notes": [note.to_dict() for note in each.notes]}
-                for each in measure_each(self._zones, earthquake.centre, self._known, earthquake.strike)
+                for each in measure_each(
+                    self._zones,
+                    earthquake.centre,
+                    self._known,
+                    earthquake.strike,
+                    is_drawn=not self._contours,
+                )
             ]
             kept, _ = ZoneMeasures.objects.update_or_create(
                 earthquake=earthquake, defaults={"key": key, "rows": rows}
@@ -95,7 +101,7 @@ class Zoning:
         members = {"centre": self.earthquake.centre, "simulated": self.simulated}
         return collection(
             (feature(outline, row) for outline, row in zip(outlines, rows, strict=True)),
-            zones_members(members, clipped=self._known is not None),
+            zones_members(members, self._known),
         )
 
     def damage_in(self, layer: HazardLayer) -> list[Row]:

@@ -52,6 +52,7 @@ def test_measures_follow_the_land_and_the_centre(api, make_earthquake):
 def test_files_of_one_class_each_add_up_and_the_newest_wins(api, make_earthquake):
     quake = make_earthquake()
     assert "names no class" in add(api, quake, "zones", layer(disc(50))).json()["class"][0]
+    assert "no area" in add(api, quake, "zones", layer(disc(1e-6)), **{"class": "4"}).json()["file"][0]
     for radius, name in ((50, "5-"), (10, "6-"), (30, "5-")):
         add(api, quake, "zones", layer(disc(radius)), **{"class": name})
     assert {name: round(zone["r_mean_km"]) for name, zone in zones_of(api, quake).items()} == {

@@ -40,22 +40,22 @@ def test_measure(command, tmp_path):
     assert (code, out, "layer.geojson: The centre is outside" in err) == (1, "", True)
 
 
-def test_zones_from_stations_can_be_read_back_with_a_warning(command, tmp_path):
+def test_zones_from_stations_can_be_read_back(command, tmp_path):
     rows = [
         ("code", "lat", "lon", "intensity"),
-        *((n, *row) for n, row in enumerate(zip(*field(70, 20), strict=True))),
+        *((n, *row) for n, row in enumerate(zip(*field(70, 20, north=10), strict=True))),
     ]
     [path] = saved(tmp_path, [source(csv_text(rows))])
     _, out, _ = command(
         "isoseismal", "zones", path, "--centre", "35,135", "--out", "z.geojson", "--format", "csv"
     )
-    _, again, err = command(
+    _, again, _ = command(
         "isoseismal", "measure", "z.geojson", "--centre", "35,135", "--class", "5-", "--format", "csv"
     )
     assert [float(r["r_mean_km"]) for r in (rows_of(out)[1], *rows_of(again))] == pytest.approx(
         [40, 40], rel=0.03
     )
-    assert "needs the land" in err
+    assert float(rows_of(again)[0]["area_km2"]) == pytest.approx(float(rows_of(out)[1]["area_km2"]), rel=1e-3)
 
 
 def test_every_file_of_a_scenario_says_that_it_is_no_forecast(command, tmp_path):

@@ -105,11 +105,12 @@ def measure(
     from intensity.isoseismal._wording import METHODS
 
     point = read_point(centre, "--centre")
-    name, shape = _layer_at(path).one_zone(zone or "")
-    known = _layer_at(land).area() if land else None
+    layer = _layer_at(path)
+    name, shape = layer.one_zone(zone or "")
+    known = layer.known(_layer_at(land).area() if land else None)
     with located(file=path):
         result = measure_zone(shape, *point, land=known, strike=strike)
-    say(METHODS[result.method], *result.notes)
+    say(*layer.notes_on_classes(), METHODS[result.method], *result.notes)
     _draw(plot, "draw_zones", point, {name: shape}, {name: result}, known)
     _print_rows([row_of(result)], output_format)
 
@@ -160,7 +161,7 @@ def zones(
     say(*contours.notes, *(Problem(note, field=each.zone) for each in found for note in each.notes))
     rows = [results.zone_row(each) for each in found]
     if out:
-        write_file(out, to_json(results.zones_geojson(found, {"centre": point})).encode())
+        write_file(out, to_json(results.zones_geojson(found, known, {"centre": point})).encode())
     _draw(
         plot,
         "draw_zones",

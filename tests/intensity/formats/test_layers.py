@@ -59,3 +59,10 @@ def test_a_band_includes_the_stronger_zones(outer, inner):
 def test_a_fault_is_named_with_its_place(given, reason):
     with pytest.raises(InputError, match=reason):
         read_layer([given]).zones()
+
+
+def test_a_ring_inside_another_is_a_hole_and_a_class_that_begins_no_zone_is_mentioned():
+    rings = [(disc(radius).exterior, {"class": name}) for radius, name in ((20, "V"), (10, "V"), (1, "5+"))]
+    found = read_layer([layer(*rings)])
+    assert found.zones()["5-"].area == pytest.approx(ZONE.area * (400 - 100 + 1) / 400, rel=1e-3)
+    assert len(found.notes_on_classes()) == 1

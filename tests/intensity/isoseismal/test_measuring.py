@@ -48,9 +48,17 @@ def test_an_ellipse_cut_by_a_coast(coast, azimuth):
     assert (found.area_km2, found.eccentricity) == pytest.approx((math.pi * 1500, 0.8), rel=0.02)
 
 
-def test_a_coast_drawn_a_little_differently_is_still_coast():
-    found = measured(disc(40) & land_south_of(9.5), land_south_of(10))
-    assert sizes(found) == pytest.approx((math.pi * 1600, 40, 40, 40), rel=0.005)
+@pytest.mark.parametrize("gap", [0.5, 2])
+def test_a_coast_drawn_a_little_differently_is_still_coast(gap):
+    found = measured(disc(40) & land_south_of(10 - gap), land_south_of(10))
+    assert (found.area_km2, found.r_min_km) == (
+        pytest.approx(math.pi * 1600, rel=0.02),
+        pytest.approx(40, rel=0.07),
+    )
+
+
+def test_an_outline_drawn_at_sea_that_disagrees_is_mentioned():
+    assert "covers 5,026 km²" in str(measured(disc(40, 0, 10), land_south_of(0)).notes[-1])
 
 
 def test_a_strait_inside_the_zone_counts_as_zone():
@@ -69,6 +77,7 @@ def test_pieces_add_and_holes_subtract():
     [
         (disc(10, 30, 0), None, "outside the zone, 20.0 km"),
         (disc(40) - disc(5), None, "outside the zone, 5.0 km"),
+        (disc(30, 0, -35), land_south_of(-4), "outside the zone, 5.0 km"),
         (disc(40), land_south_of(-37), "Too little land"),
         (disc(40), disc(20), "seen over 0°"),
         (disc(40), land_south_of(-50), "No part of the zone"),

@@ -117,3 +117,12 @@ def test_a_scenario_beyond_the_relations_is_flagged_and_its_zones_stay_nested():
     result = scenario(*CENTRE, 9.5)
     assert result.validity == "outside"
     assert sorted(found := [zone.radius_km for zone in central(result).values()], reverse=True) == found
+
+
+def test_each_site_of_a_multipoint_counts_and_a_line_of_no_length_is_a_site():
+    here = placed(Point(0, 0))
+    damage = [placed(shapely.MultiPoint([(1, 1), (2, 2), (30, 0)])), LineString([here, here])]
+    assert [each.count for each in tally_by_zone(damage, {"5-": placed(disc(10))})] == [3, 1]
+    road = placed(LineString([(0, 0), (10, 0)]))
+    network = [road, shapely.MultiLineString([road, road]), damage[1]]
+    assert central(scenario(*CENTRE, 7, network=network))["4"].network_km == pytest.approx(10, rel=1e-3)
