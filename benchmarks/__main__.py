@@ -16,6 +16,9 @@ _NAMES = (
     "paper",
     "instruments",
     "isoseismals",
+    "surge",
+    "reading",
+    "reading_millions",
 )
 
 

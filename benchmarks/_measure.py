@@ -30,10 +30,12 @@ class Figure:
 
     @property
     def missed(self) -> bool:
-        return self.value > (self.at_most or math.inf) or self.value < (self.at_least or -math.inf)
+        return self.value > (math.inf if self.at_most is None else self.at_most) or self.value < (
+            self.at_least or -math.inf
+        )
 
     def __str__(self) -> str:
-        target = " to ".join(f"{bound:g}" for bound in (self.at_least, self.at_most) if bound)
+        target = " to ".join(f"{bound:g}" for bound in (self.at_least, self.at_most) if bound is not None)
         verdict = f"  target {target}: {'MISSED' if self.missed else 'met'}" if target else ""
         return f"{self.name:<62}{self.value:8.2f} {self.unit:<3}{verdict}"
 

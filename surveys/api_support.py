@@ -17,6 +17,8 @@ from rest_framework.serializers import BaseSerializer
 from intensity.formats._json import load_json
 from intensity.formats.source import Source
 
+GEOJSON = "application/geo+json"
+
 
 class AnyAccept(DefaultContentNegotiation):
     """Each route has one kind of answer, so a client that asks for GeoJSON or CSV is not refused."""
@@ -52,4 +54,4 @@ class StrictJsonParser(BaseParser):
 
 
 def geojson_response(content: str | Iterable[str]) -> HttpResponse:
-    return HttpResponse(content, content_type="application/geo+json", headers={"Cache-Control": "no-cache"})
+    return HttpResponse(content, content_type=GEOJSON, headers={"Cache-Control": "no-cache"})

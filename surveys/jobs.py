@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from django.db import InterfaceError, OperationalError
 from django.db.models import QuerySet
 from rest_framework import serializers
 
@@ -13,8 +14,11 @@ from surveys.problems import explain
 
 JOB_FIELDS = ("id", "status", "progress", "problems", "created_at")
 
+# The database is away, or its disk is full. The job stays unfinished, and is taken up again.
+PASSING_FAULTS = (OperationalError, InterfaceError)
+FAILED = Message("The job stopped on an internal error, and nothing was changed.")
+
 _LEAST_STEP = 0.02
-_FAILED = Message("The job stopped on an internal error, and nothing was changed.")
 
 
 class JobSerializer(serializers.ModelSerializer[Any]):
@@ -26,7 +30,7 @@ class JobSerializer(serializers.ModelSerializer[Any]):
 
 @contextmanager
 def running(
-    unfinished: QuerySet[Any], *, from_share: float = 0, on_failure: Message = _FAILED
+    unfinished: QuerySet[Any], *, from_share: float = 0, on_failure: Message = FAILED
 ) -> Iterator[Callable[[float], None]]:
     """Marks the job as running, hears its progress, and records why it failed if it does."""
     recorded = from_share
@@ -42,6 +46,8 @@ def running(
         yield progress
     except InputError as error:
         stop(unfinished, *error.problems)
+    except PASSING_FAULTS:
+        raise
     except Exception:
         stop(unfinished, Problem(on_failure))
         raise

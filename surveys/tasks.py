@@ -1,6 +1,19 @@
 """The jobs that the worker runs. Their dotted names are stored in the queue, so they stay here."""
 
+from collections.abc import Callable
+
 from django_tasks import task
+
+from surveys.locks import exclusively
+
+
+def lock_name(task_name: str, pk: int) -> str:
+    return f"{task_name}-{pk}"
+
+
+def _unless_running(task_name: str, work: Callable[[int], object], pk: int) -> object:
+    with exclusively(lock_name(task_name, pk)) as is_mine:
+        return is_mine and work(pk)
 
 
 @task()
@@ -14,7 +27,7 @@ def advance_import(pk: int) -> None:
 def run_calibration(pk: int) -> None:
     from surveys.calibration.running import fit
 
-    fit(pk)
+    _unless_running(run_calibration.name, fit, pk)
 
 
 # Ahead of calibrations, which can take a minute and which nobody's map waits for.
@@ -22,14 +35,14 @@ def run_calibration(pk: int) -> None:
 def run_adoption(pk: int) -> None:
     from surveys.calibration.adopting import rescore
 
-    rescore(pk)
+    _unless_running(run_adoption.name, rescore, pk)
 
 
 @task()
 def make_report(pk: int) -> None:
     from surveys.reports.making import make
 
-    make(pk)
+    _unless_running(make_report.name, make, pk)
 
 
 # Behind the rest: a box of sheets takes hours, in turns.
@@ -37,5 +50,5 @@ def make_report(pk: int) -> None:
 def read_scan(pk: int) -> None:
     from surveys.paper.scanning import read_a_turn
 
-    if read_a_turn(pk):
+    if _unless_running(read_scan.name, read_a_turn, pk):
         read_scan.enqueue(pk)

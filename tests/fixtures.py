@@ -5,7 +5,6 @@ import uuid
 
 import pytest
 from django.contrib.auth.models import User
-from django.core.cache import cache
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django_tasks_db.models import DBTaskResult
@@ -16,6 +15,7 @@ from intensity.calibration import calibrate
 from intensity.formats.validation import validation_to_document
 from surveys.access.accounts import add_staff, issue_token
 from surveys.demo.survey import prepare_demo
+from surveys.memo import forget_all
 from surveys.models import Role, Survey
 from surveys.places.districts import store_districts
 from surveys.setup.surveys import create_survey
@@ -58,7 +58,8 @@ def finished_calibration(survey, user):
 
 def run_worker():
     """Runs the queued jobs here and now, as the worker would."""
-    for queued in DBTaskResult.objects.ready().order_by("enqueued_at"):
+    while queued := DBTaskResult.objects.ready().order_by("enqueued_at").first():
+        queued.claim("test")
         queued.task.call(*queued.args_kwargs["args"])
         queued.delete()
 
@@ -93,7 +94,7 @@ class Api(Client):
 
 @pytest.fixture(autouse=True)
 def _fresh_cache():
-    cache.clear()
+    forget_all()
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """Running the web server with a worker beside it."""
 
+import gc
 import multiprocessing
 import os
 import socket
@@ -7,6 +8,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from intensity.errors import InputError, Message
@@ -38,7 +40,6 @@ def prepare(host: str, port: int) -> str:
 
 
 def run(host: str, port: int, workers: int) -> None:
-    from django.conf import settings
     from django.db import connection
     from granian import Granian
     from granian.constants import Interfaces
@@ -48,19 +49,18 @@ def run(host: str, port: int, workers: int) -> None:
     connection.close()
     if hasattr(connection, "close_pool"):
         connection.close_pool()
+    _allow_many_connections()
     multiprocessing.set_start_method("spawn", force=True)
     stopping = threading.Event()
     threading.Thread(target=_keep_worker_running, args=[stopping], daemon=True).start()
     try:
         Granian(
-            "yuremap.wsgi:application",
+            "yuremap.asgi:application",
             address=_resolved(host, port)[1],
             port=port,
-            interface=Interfaces.WSGI,
+            interface=Interfaces.ASGINL,
             workers=workers,
-            blocking_threads=settings.THREADS_PER_WORKER,
-            # Threads hold their database connections, so they are kept as long as Granian allows.
-            blocking_threads_idle_timeout=600,
+            websockets=False,
             # This counts connections, and every open map page keeps one.
             backpressure=4096,
             respawn_failed_workers=True,
@@ -76,6 +76,18 @@ def stop_when_input_closes() -> None:
     _exit_after(lambda: os.read(sys.stdin.fileno(), 1))
 
 
+def _allow_many_connections() -> None:
+    """Unix starts a process with room for as few as 256."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        with suppress(ValueError, OSError):
+            resource.setrlimit(
+                resource.RLIMIT_NOFILE, (max(soft, 10_240 if hard < 0 else min(hard, 10_240)), hard)
+            )
+
+
 def _resolved(host: str, port: int) -> tuple[socket.AddressFamily, str]:
     family, *_, address = min(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM))
     return family, str(address[0])
@@ -84,8 +96,10 @@ def _resolved(host: str, port: int) -> tuple[socket.AddressFamily, str]:
 def _load_application(target: str) -> Any:
     if parent := multiprocessing.parent_process():
         _exit_after(parent.join)
-    from yuremap.wsgi import application
+    from yuremap.asgi import application
 
+    # What is loaded by now stays, so the collector need not walk it in the middle of a surge.
+    gc.freeze()
     return application
 
 

@@ -7,11 +7,10 @@ from django.http import HttpRequest, HttpResponse, HttpResponsePermanentRedirect
 from django.http.response import HttpResponseBase
 from django.middleware.common import CommonMiddleware
 from django.middleware.locale import LocaleMiddleware
+from django.utils.deprecation import MiddlewareMixin
 
-_POLICY = (
-    "default-src 'self'; img-src 'self' data: https://cyberjapandata.gsi.go.jp; "
-    "base-uri 'none'; form-action 'self'; frame-ancestors 'none'; object-src 'none'"
-)
+from surveys.jobs import PASSING_FAULTS
+from surveys.refusals import database_away
 
 
 def content_security_policy(
@@ -19,10 +18,15 @@ def content_security_policy(
 ) -> Callable[[HttpRequest], HttpResponse]:
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
-        response.headers.setdefault("Content-Security-Policy", _POLICY)
+        response.headers.setdefault("Content-Security-Policy", settings.CONTENT_SECURITY_POLICY)
         return response
 
     return middleware
+
+
+class DatabaseAway(MiddlewareMixin):
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        return database_away(error, request)[0] if isinstance(error, PASSING_FAULTS) else None
 
 
 class _RedirectKeepingMethod(HttpResponsePermanentRedirect):

@@ -31,12 +31,19 @@ def _database() -> dict[str, Any]:
         pragmas = "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA secure_delete=FAST"
         options = {"transaction_mode": "IMMEDIATE", "timeout": 60, "init_command": pragmas}
         return database | {"CONN_MAX_AGE": None, "OPTIONS": options}
-    pool = {"pool": {"min_size": 1, "max_size": THREADS_PER_WORKER + 1, "timeout": 10}}
+    pool = {"connect_timeout": 5, "pool": {"min_size": 1, "max_size": _POOL_SIZE, "timeout": 5}}
     return database | {"CONN_HEALTH_CHECKS": True, "OPTIONS": pool | database.get("OPTIONS", {})}
 
 
 DATA_DIR = data_folder()
-THREADS_PER_WORKER = 8
+# One for each thread of a web process: see yuremap/asgi.py.
+_POOL_SIZE = 16
+LARGEST_UPLOAD_BYTES = 500 * 2**20
+CONTENT_SECURITY_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; "
+    "img-src 'self' data: https://cyberjapandata.gsi.go.jp; "
+    "base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+)
 # 100 a second from one address: a mobile carrier can put a whole town behind it.
 SUBMISSIONS_PER_MINUTE = _count("YUREMAP_SUBMISSIONS_PER_MINUTE", 6000)
 TRUSTED_PROXIES = _count("YUREMAP_TRUSTED_PROXIES", 0)
@@ -47,9 +54,15 @@ SECRET_KEY = _env.str("YUREMAP_SECRET_KEY", "") or secret_key(DATA_DIR)
 DEBUG = _env.bool("YUREMAP_DEBUG", False)
 ALLOWED_HOSTS = _env.list("YUREMAP_ALLOWED_HOSTS", default=[]) or [".localhost", "127.0.0.1", "[::1]"]
 DATABASES = {"default": _database()}
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _env.bool("YUREMAP_HTTPS", False)
 if TRUSTED_PROXIES:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _env.bool("YUREMAP_HTTPS", False)
+    # Only a proxy can tell that a request came over HTTPS. Without one, the redirect would never end.
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600 if SESSION_COOKIE_SECURE else 0
+SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+# HSTS for subdomains, and preloading, would bind the town's other sites. That is not for Yuremap to decide.
+SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
 
 INSTALLED_APPS = [
     "surveys",
@@ -68,9 +81,9 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "yuremap.middleware.content_security_policy",
     "django.middleware.gzip.GZipMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "yuremap.middleware.content_security_policy",
     "django.middleware.http.ConditionalGetMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "yuremap.middleware.LanguageMiddleware",
@@ -81,6 +94,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "surveys.audit.log.remember_who_acts",
     "surveys.access.roles.StaffPages",
+    "yuremap.middleware.DatabaseAway",
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "yuremap.urls"
@@ -178,7 +192,13 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "formatters": {
+        "plain": {
+            "class": "yuremap._logs.Discreet",
+            "format": "{asctime} {levelname} {name}: {message}",
+            "style": "{",
+        }
+    },
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {"django": {"handlers": [], "level": "ERROR"}},

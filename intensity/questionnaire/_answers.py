@@ -22,6 +22,8 @@ _BLACK_CIRCLED = str.maketrans("❶❷❸❹❺❻❼❽❾➀➁➂➃➄➅➆
 
 def read_choice(question: Question, text: str) -> int:
     """The choice that a cell or field names, by number or by its wording; 0 for no answer."""
+    if len(text) == 1 and "1" <= text <= "9" and int(text) <= len(question.choices):
+        return int(text)
     # Spaces keep "②③" from folding into 23.
     folded = fold(_CIRCLED.sub(r" \g<0> ", text).translate(_BLACK_CIRCLED))
     if number := _NUMBER.fullmatch(folded):
@@ -86,7 +88,7 @@ def _check_answer(question: Question | None, value: object) -> int | str:
         return clean_text(value)
     if isinstance(value, list) and len(value) > 1:
         value = ", ".join(map(str, value))
-    if not isinstance(value, str | Real):
+    if not isinstance(value, (int, str, Real)):
         raise InputError(Message("This must be a number."))
     return read_choice(question, str(value))
 

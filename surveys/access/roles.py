@@ -1,11 +1,11 @@
 """Which role may use which route. A route that is not listed is for administrators alone."""
 
-from collections.abc import Callable
 from typing import Any
 
 from django.contrib.auth.models import AnonymousUser, User
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest
+from django.utils.deprecation import MiddlewareMixin
 
 from surveys.access.accounts import role_of
 from surveys.models import Role
@@ -68,17 +68,11 @@ def may(user: User | AnonymousUser, route: str, method: str = "GET") -> bool:
     return methods is _ANY or method in (methods or ())
 
 
-class StaffPages:
+class StaffPages(MiddlewareMixin):
     """Middleware that holds pages to the table.
 
     The API's permission does the same once it knows the token.
     """
-
-    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
-        self._get_response = get_response
-
-    def __call__(self, request: HttpRequest) -> HttpResponse:
-        return self._get_response(request)
 
     def process_view(self, request: HttpRequest, *view: Any) -> None:
         route = request.resolver_match.view_name if request.resolver_match else ""

@@ -1,17 +1,20 @@
 """What a request may see or manage. What it may not see does not exist for it."""
 
+from copy import copy
 from typing import cast
 
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
+from django.db import connection
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 
 from surveys.access.accounts import organisation_of, role_of
+from surveys.memo import remembered
 from surveys.models import Calibration, Comparison, Earthquake, Organisation, ResponseImport, Role, Survey
 
-_SURVEYS = Survey.objects.select_related("questionnaire", "coefficients", "earthquake", "organisation")
+WHOLE_SURVEYS = Survey.objects.select_related("questionnaire", "coefficients", "earthquake", "organisation")
 
 
 def staff_organisation(request: HttpRequest) -> Organisation:
@@ -31,7 +34,7 @@ def is_researcher(request: HttpRequest) -> bool:
 
 def managed_surveys(request: HttpRequest) -> QuerySet[Survey]:
     """The organisation's surveys; for a researcher, those that they were invited to."""
-    surveys = _SURVEYS.filter(organisation=staff_organisation(request))
+    surveys = WHOLE_SURVEYS.filter(organisation=staff_organisation(request))
     return surveys.filter(research_grants__user=staff_user(request)) if is_researcher(request) else surveys
 
 
@@ -74,9 +77,20 @@ def managed_calibration(request: HttpRequest, pk: int) -> Calibration:
     return get_object_or_404(managed_calibrations(request), pk=pk)
 
 
+def survey_named(slug: str) -> Survey | None:
+    """As it stands now. Every public request begins here, and the whole query costs as much as the rest."""
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT results_revision FROM {Survey._meta.db_table} WHERE slug = %s", [slug])
+        revision = cursor.fetchone()
+    return revision and copy(
+        remembered(("survey", slug), lambda: WHOLE_SURVEYS.filter(slug=slug).first(), revision)
+    )
+
+
 def visible_survey(request: HttpRequest, slug: str) -> Survey:
     """Anyone sees a survey once it has opened; its staff also see it before."""
-    survey = get_object_or_404(_SURVEYS, slug=slug)
+    if (survey := survey_named(slug)) is None:
+        raise Http404
     if survey.status == Survey.Status.DRAFT and not manages(request, survey):
         raise Http404
     return survey

@@ -7,13 +7,17 @@ from django.utils import timezone
 
 from intensity.errors import InputError, Message, Problem
 from surveys.audit.log import Kind, record
-from surveys.collect.scores import close_gate, insert_scores, score_answers, score_rows
+from surveys.collect.scores import ScoreRow, insert_scores, score_answers, score_rows
 from surveys.jobs import running, stop
+from surveys.locks import giving_way
 from surveys.models import Adoption, CoefficientVersion, Response, Score, Survey
+from surveys.models.responses import staging_imports
+from surveys.results.sums import counts_of
+from surveys.results.tallies import Change
 from surveys.setup.surveys import check_coefficients
 from surveys.tasks import run_adoption
 
-_BATCH = 2000
+_BATCH = 1000
 
 
 @transaction.atomic
@@ -40,51 +44,42 @@ def earlier_set(survey: Survey) -> CoefficientVersion | None:
     return latest.previous if latest else None
 
 
-def resume_interrupted() -> None:
-    for pk in Adoption.objects.filter(status__in=Adoption.UNFINISHED).values_list("pk", flat=True):
-        run_adoption.enqueue(pk)
-
-
 def rescore(pk: int) -> None:
     """Safe to run again after a crash, or twice at once: only missing scores are added."""
     unfinished = Adoption.objects.filter(pk=pk, status__in=Adoption.UNFINISHED)
     if (adoption := unfinished.first()) is None:
         return
-    survey = adoption.survey
     with running(unfinished) as progress:
-        total, done, after = _unscored(adoption).count(), 0, 0
-        while batch := _next_batch(adoption, after):
-            # Scored outside the transaction, which leaves submissions their turns at the write lock.
-            rows = _scored(adoption, batch)
+        total, done = counts_of(adoption.survey).stored, 0
+        while unfinished.exists():
+            imports, after = _finished_imports(adoption), 0
+            while (batch := _next_batch(adoption, after)) and unfinished.exists():
+                # Scored outside the transaction, which leaves submissions their turns at the lock.
+                rows = _scored(adoption, batch)
+                with giving_way():
+                    adoption.survey.locked()
+                    if not unfinished.exists():
+                        return
+                    still = _unscored(adoption).filter(pk__gt=after, pk__lte=batch[-1][0])
+                    _add(adoption, {pk: rows[pk] for pk in still.values_list("pk", flat=True) if pk in rows})
+                done, after = done + len(batch), batch[-1][0]
+                progress(min(done / max(total, 1), 0.99))
+                # In a surge there is always one more. The last few are scored under the lock.
+                if len(batch) < _BATCH:
+                    break
             with transaction.atomic():
-                survey.locked()
-                if not unfinished.exists():
-                    return
-                still = (
-                    _unscored(adoption)
-                    .filter(pk__gt=after, pk__lte=batch[-1][0])
-                    .values_list("pk", flat=True)
-                )
-                ids = [pk for pk in still if pk in rows]
-                insert_scores(adoption.coefficients_id, ids, [rows[pk] for pk in ids])
-            done, after = done + len(batch), batch[-1][0]
-            progress(min(done / max(total, 1), 0.99))
-            # In a surge there is always one more. The last few are scored behind the gate.
-            if len(batch) < _BATCH:
-                break
-        _switch(adoption, unfinished)
+                survey = adoption.survey.locked()
+                # An import that finished meanwhile has rows among those already passed.
+                if _finished_imports(adoption) == imports:
+                    _switch(survey, adoption, unfinished, after)
 
 
-@transaction.atomic
-def _switch(adoption: Adoption, unfinished: QuerySet[Adoption]) -> None:
-    survey = adoption.survey.locked()
+def _switch(survey: Survey, adoption: Adoption, unfinished: QuerySet[Adoption], after: int) -> None:
     check_coefficients(survey, adoption.coefficients.definition)
     if not unfinished.update(status=Adoption.Status.DONE, progress=1, finished_at=timezone.now()):
         return
-    close_gate(survey)
-    while batch := _next_batch(adoption, 0):
-        rows = _scored(adoption, batch)
-        insert_scores(adoption.coefficients_id, list(rows), list(rows.values()))
+    while batch := _next_batch(adoption, after):
+        _add(adoption, _scored(adoption, batch))
     event = Message(
         "Adopted %(name)s in place of %(earlier)s.",
         name=adoption.coefficients.reference,
@@ -97,6 +92,15 @@ def _switch(adoption: Adoption, unfinished: QuerySet[Adoption]) -> None:
     survey.revise()
 
 
+def _add(adoption: Adoption, rows: dict[int, ScoreRow]) -> None:
+    insert_scores(adoption.coefficients_id, list(rows), list(rows.values()))
+    Change(adoption.survey).add_stored(list(rows), coefficients_id=adoption.coefficients_id).save()
+
+
+def _finished_imports(adoption: Adoption) -> set[int]:
+    return set(adoption.survey.imports.exclude(pk__in=staging_imports()).values_list("pk", flat=True))
+
+
 def _unscored(adoption: Adoption) -> QuerySet[Response]:
     scored = Score.objects.filter(response=OuterRef("pk"), coefficients_id=adoption.coefficients_id)
     return Response.objects.filter(~Exists(scored), survey_id=adoption.survey_id)
@@ -106,7 +110,7 @@ def _next_batch(adoption: Adoption, after: int) -> list[tuple[int, dict[str, obj
     return list(_unscored(adoption).filter(pk__gt=after).order_by("pk").values_list("pk", "answers")[:_BATCH])
 
 
-def _scored(adoption: Adoption, batch: list[tuple[int, dict[str, object]]]) -> dict[int, tuple[object, ...]]:
+def _scored(adoption: Adoption, batch: list[tuple[int, dict[str, object]]]) -> dict[int, ScoreRow]:
     ids, answers = zip(*batch, strict=True)
     scores = score_answers(adoption.survey, adoption.coefficients.definition, answers)
     return dict(zip(ids, score_rows(scores), strict=True))

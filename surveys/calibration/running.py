@@ -61,11 +61,6 @@ def start_calibration(
     return calibration
 
 
-def resume_interrupted() -> None:
-    for pk in Calibration.objects.filter(status__in=Calibration.UNFINISHED).values_list("pk", flat=True):
-        run_calibration.enqueue(pk)
-
-
 def fit(pk: int) -> None:
     """Nothing is stored until the end, so a run that was cut off simply starts again."""
     unfinished = Calibration.objects.filter(pk=pk, status__in=Calibration.UNFINISHED)

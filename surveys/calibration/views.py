@@ -34,8 +34,8 @@ from surveys.models import Calibration, Comparison, Survey
 from surveys.places.gazetteer import gazetteer_of
 from surveys.problems import add_to_form
 from surveys.results.accuracy import accuracy_of
-from surveys.results.areas import Level
 from surveys.results.classes import class_table
+from surveys.results.sums import Level
 
 _ROWS_PER_PAGE = 20
 

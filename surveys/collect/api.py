@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db.models import QuerySet
+from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
@@ -11,15 +12,15 @@ from rest_framework.request import Request
 from rest_framework.response import Response as ApiResponse
 from rest_framework.views import APIView
 
-from intensity.errors import Message
+from intensity.errors import InputError, Message
 from intensity.questionnaire import Status
-from intensity.scale import CLASSES
+from intensity.scale import CLASSES, classify
 from surveys.access.clients import client_address
 from surveys.access.visibility import is_researcher, managed_survey, visible_survey
 from surveys.api_support import Pages, StrictJsonParser
 from surveys.audit.log import Kind, record
 from surveys.collect.rate_limit import TooManySubmissions
-from surveys.collect.submitting import IdTaken, SurveyNotOpen, submit_response
+from surveys.collect.submitting import IdTaken, Receipt, Sent, SurveyNotOpen, submit_response
 from surveys.models import Response, Score, Survey
 from surveys.places.districts import settle_place, unplaced_responses
 from surveys.reports.snapshot import snapshot_of
@@ -44,6 +45,12 @@ class IdField(serializers.UUIDField):
         return super().to_internal_value(data)
 
 
+class AnswersField(serializers.DictField):
+    def run_child_validation(self, data: Any) -> Any:
+        """The questionnaire checks them."""
+        return data
+
+
 class PlaceSerializer(serializers.Serializer[Any]):
     district = serializers.CharField(required=False, allow_blank=True, allow_null=True, max_length=200)
     latitude = CoordinateField()
@@ -66,7 +73,11 @@ class SubmissionSerializer(PlaceSerializer):
     batch = serializers.CharField(
         required=False, allow_blank=True, help_text="A batch's code. An unknown one is ignored."
     )
-    answers = serializers.DictField(help_text='Choice numbers or text by question id: {"16": 4}.')
+    answers = AnswersField(help_text='Choice numbers or text by question id: {"16": 4}.')
+
+
+# Building a serializer's fields costs more than all the rest of a submission. Validating keeps no state.
+_SUBMISSION = SubmissionSerializer()
 
 
 class ScoreSerializer(serializers.Serializer[Score]):
@@ -130,6 +141,26 @@ def _scores(survey: Survey) -> QuerySet[Score]:
     )
 
 
+def sent_by_api(request: HttpRequest, data: object) -> Sent:
+    if not isinstance(data, dict):
+        raise InputError(Message("This must be a JSON object."))
+    return Sent(
+        channel=Response.Channel.API, client=client_address(request), **_SUBMISSION.run_validation(data)
+    )
+
+
+def receipt_body(sent: Sent, receipt: Receipt) -> dict[str, Any]:
+    survey, score = receipt.survey, receipt.score
+    return {
+        "id": str(sent.response_id),
+        **score._asdict(),
+        "questionnaire": survey.questionnaire.reference,
+        "coefficients": survey.coefficients.reference,
+        "simulated": survey.simulated,
+        "class": None if score.intensity is None else str(classify(score.intensity)),
+    }
+
+
 class Responses(APIView):
     anonymous_methods = ("POST",)
     parser_classes = [StrictJsonParser]
@@ -169,24 +200,16 @@ class Responses(APIView):
     )
     def post(self, request: Request, slug: str) -> ApiResponse:
         """Submit a response. A district or a point is enough of a place."""
-        survey = visible_survey(request, slug)
-        given = SubmissionSerializer(data=request.data)
-        given.is_valid(raise_exception=True)
+        survey, sent = visible_survey(request, slug), sent_by_api(request, request.data)
         try:
-            receipt = submit_response(
-                survey=survey,
-                channel=Response.Channel.API,
-                client=client_address(request),
-                **given.validated_data,
-            )
+            receipt = submit_response(survey=survey, sent=sent)
         except SurveyNotOpen:
             raise exceptions.PermissionDenied(_("This survey is not taking responses.")) from None
         except IdTaken:
             raise Conflict({"id": [_("This id is already stored with other content.")]}) from None
         except TooManySubmissions as refusal:
             raise exceptions.Throttled(refusal.retry_after_s) from None
-        body = ScoreSerializer(receipt.score, context={"survey": survey}).data
-        return ApiResponse(body, status=201 if receipt.created else 200)
+        return ApiResponse(receipt_body(sent, receipt), status=201 if receipt.created else 200)
 
 
 class ResponsePlace(APIView):

@@ -11,11 +11,12 @@ from django.utils import timezone
 from intensity.formats._writers import to_json
 from intensity.questionnaire import Answers, Scores
 from intensity.spatial import mesh_codes
-from surveys.collect.bulk import insert
-from surveys.collect.scores import insert_scores, pass_gate, score_answers, score_rows
-from surveys.models import Batch, CoefficientVersion, Response, ResponseImport, Survey
+from surveys.bulk import in_parts, insert
+from surveys.collect.scores import insert_scores, score_answers, score_rows
+from surveys.models import Erasure, Response, ResponseImport, Survey
 from surveys.places.districts import place
 from surveys.places.gazetteer import gazetteer_of
+from surveys.results.tallies import Change, Counted
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +30,8 @@ class Entry:
     longitude: float | None = None
     address: str = ""
     submitted_at: datetime | None = None
+    batch_id: int | None = None
+    sender: str = ""
 
 
 @dataclass(frozen=True)
@@ -55,45 +58,68 @@ def derive(survey: Survey, entries: Sequence[Entry]) -> Derived:
     )
 
 
-def store(
+def store(survey: Survey, entries: Sequence[Entry], derived: Derived, *, channel: Response.Channel) -> None:
+    """Inside a transaction that holds `survey` locked, and read it under that lock."""
+    change = Change(survey)
+    insert_responses(survey, entries, derived, change, channel=channel)
+    change.save()
+
+
+def insert_responses(
     survey: Survey,
     entries: Sequence[Entry],
     derived: Derived,
+    change: Change,
     *,
     channel: Response.Channel,
     source_import: ResponseImport | None = None,
-    batch: Batch | None = None,
-    sender: str = "",
 ) -> None:
-    """Insert responses and their scores, inside the caller's transaction."""
-    current_set = pass_gate(survey)
-    adapt_time = connection.ops.adapt_datetimefield_value
-    now = adapt_time(timezone.now())
-    common = (survey.pk, channel.value, source_import and source_import.pk, batch and batch.pk, sender)
+    """With their scores. The caller saves `change` in the transaction from which they count."""
+    now, adapt_time = timezone.now(), connection.ops.adapt_datetimefield_value
+    common = (survey.pk, channel.value, source_import and source_import.pk)
+    scores = score_rows(derived.scores)
+    rows = list(zip(entries, derived.places, derived.meshes, scores, strict=True))
     insert(
         Response,
         "survey_id channel source_import_id batch_id sender reference submitted_at answers given_district "
         "latitude longitude address district_id placed_by mesh_250m",
         [
             (
-                *common,
-                entry.reference,
-                adapt_time(entry.submitted_at) or now,
-                to_json(entry.answers),
-                *(entry.district, entry.latitude, entry.longitude, entry.address),
-                *(*placed, mesh or None),
+                *(*common, entry.batch_id, entry.sender, entry.reference),
+                *(adapt_time(entry.submitted_at or now), to_json(entry.answers)),
+                *(entry.district, entry.latitude, entry.longitude, entry.address, *placed, mesh or None),
             )
-            for entry, placed, mesh in zip(entries, derived.places, derived.meshes, strict=True)
+            for entry, placed, mesh, _ in rows
         ],
     )
-    inserted = (
-        survey.responses.filter(reference=entries[0].reference) if len(entries) == 1 else survey.responses
+    ids = ids_by_reference(Response, survey, [entry.reference for entry in entries])
+    insert_scores(survey.coefficients_id, [ids[entry.reference] for entry in entries], scores)
+    change.add(
+        Counted(
+            survey.coefficients_id,
+            s.intensity,
+            s.cv,
+            s.status,
+            placed[0],
+            mesh,
+            e.batch_id,
+            e.submitted_at or now,
+        )
+        for e, placed, mesh, s in rows
     )
-    ids = dict(inserted.values_list("reference", "pk"))
-    stored = [ids[entry.reference] for entry in entries]
-    insert_scores(survey.coefficients_id, stored, score_rows(derived.scores))
-    # The survey has adopted another set since the caller read it.
-    if current_set != survey.coefficients_id:
-        coefficients = CoefficientVersion.objects.get(pk=current_set).definition
-        scores = score_answers(survey, coefficients, [entry.answers for entry in entries])
-        insert_scores(current_set, stored, score_rows(scores))
+
+
+def ids_by_reference(
+    model: type[Response | Erasure], survey: Survey, references: Sequence[str]
+) -> dict[str, int]:
+    """Plain SQL: every submission passes here, and building the query would cost more than running it."""
+    found: dict[str, int] = {}
+    with connection.cursor() as cursor:
+        for part in in_parts(references):
+            cursor.execute(
+                f"SELECT reference, id FROM {model._meta.db_table} "
+                f"WHERE survey_id = %s AND reference IN ({','.join(['%s'] * len(part))})",
+                [survey.pk, *part],
+            )
+            found.update(cursor.fetchall())
+    return found

@@ -1,11 +1,10 @@
 """Taking one response from the public."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 from uuid import UUID
 
-from django.db import IntegrityError, transaction
 from django.utils.crypto import salted_hmac
 
 from intensity._text import clean_text
@@ -13,11 +12,16 @@ from intensity.errors import InputError, Message, Problem, located
 from intensity.formats._response_places import check_address
 from intensity.questionnaire import Answers, check_answers
 from intensity.spatial import check_point
-from surveys.collect.rate_limit import count_submission
-from surveys.collect.storing import Entry, derive, store
+from surveys.access.visibility import WHOLE_SURVEYS
+from surveys.collect.committing import NotStored, Submission, commit
+from surveys.collect.rate_limit import TooManySubmissions
+from surveys.collect.scores import ScoreRow
+from surveys.collect.storing import Entry
 from surveys.models import Response, Score, Survey
+from surveys.models.responses import staging_imports
 from surveys.places.gazetteer import gazetteer_of
-from surveys.results.areas import stored_scores_of
+
+_RETRY_AFTER_S = 2
 
 
 class SurveyNotOpen(Exception):
@@ -30,85 +34,71 @@ class IdTaken(Exception):
 
 @dataclass(frozen=True)
 class Receipt:
-    score: Score
+    """`survey` is as it stood when the response was scored."""
+
+    survey: Survey
+    score: ScoreRow
     created: bool
 
 
-def submit_response(
-    *,
-    survey: Survey,
-    response_id: UUID,
-    answers: Mapping[str, object],
-    district: str = "",
-    latitude: float | None = None,
-    longitude: float | None = None,
-    address: str = "",
-    batch: str = "",
-    channel: Response.Channel,
-    client: str,
-) -> Receipt:
+class Sent(NamedTuple):
+    """A response as it came, unchecked. `client` is the sender's network address."""
+
+    response_id: UUID
+    answers: Mapping[str, object]
+    channel: Response.Channel
+    client: str
+    district: str = ""
+    latitude: float | None = None
+    longitude: float | None = None
+    address: str = ""
+    batch: str = ""
+
+
+def submit_response(*, survey: Survey, sent: Sent) -> Receipt:
     """Store a response once. Returns only after the commit.
 
     A repeat is acknowledged even after the survey has closed: the sender may have missed the first answer.
     """
-    reference = str(response_id)
-    if not survey.is_open and stored_score(survey, reference) is None:
-        raise SurveyNotOpen
-    if survey.erasures.filter(reference=reference).exists():
+    while True:
+        if not survey.is_open and stored_score(survey, str(sent.response_id)) is None:
+            raise SurveyNotOpen
+        submission = checked(survey, sent)
+        [outcome] = commit([submission])
+        if outcome is not NotStored.SURVEY_CHANGED:
+            break
+        survey = WHOLE_SURVEYS.get(pk=survey.pk)
+    if isinstance(outcome, TooManySubmissions):
+        raise outcome
+    if isinstance(outcome, ScoreRow):
+        return Receipt(survey, outcome, created=True)
+    if outcome is NotStored.ID_ERASED:
         raise IdTaken
-    entry = _checked(survey, reference, answers, district, latitude, longitude, address)
-    derived = derive(survey, [entry])
-    # A mistyped code must not cost the response.
-    handed_out_in = (
-        survey.batches.filter(code=batch.lower()).first() if batch.isascii() and batch.isalnum() else None
-    )
-    sender = salted_hmac("sender", f"{survey.pk}:{client}", algorithm="sha256").hexdigest()[:16]
-    try:
-        with transaction.atomic():
-            store(survey, [entry], derived, channel=channel, batch=handed_out_in, sender=sender)
-            count_submission(client)
-        created = True
-    except IntegrityError:
-        created = False
-    if (score := stored_score(survey, reference)) is None:
-        raise IntegrityError("The response was refused by a constraint other than its id.")
+    return _repeated(survey, replace(submission.entry, sender=""))
+
+
+def _repeated(survey: Survey, entry: Entry) -> Receipt:
+    if (score := stored_score(survey, entry.reference)) is None:
+        # An import under way holds the id. Whether it keeps it will be known in a moment.
+        raise TooManySubmissions(_RETRY_AFTER_S)
     stored = score.response
-    given = Entry(
-        reference,
-        stored.given_answers,
-        stored.given_district,
-        stored.latitude,
-        stored.longitude,
-        stored.address,
-    )
-    if given != entry and not stored.minimised:
+    place = stored.given_district, stored.latitude, stored.longitude, stored.address
+    if Entry(entry.reference, stored.given_answers, *place) != entry and not stored.minimised:
         raise IdTaken
-    return Receipt(score, created)
+    return Receipt(survey, ScoreRow._make(getattr(score, name) for name in ScoreRow._fields), created=False)
 
 
 def stored_score(survey: Survey, reference: str) -> Score | None:
-    """Under the survey's set. The survey is read again if it has adopted another since it was read."""
-    for _ in range(2):
-        if (
-            score := stored_scores_of(survey)
-            .filter(response__reference=reference)
-            .select_related("response")
-            .first()
-        ):
-            return score
-        survey.refresh_from_db(fields=["coefficients", "results_revision"])
-    return None
+    """Under the survey's set, or under the one that it has adopted since it was read."""
+    scores = Score.objects.filter(response__survey=survey, response__reference=reference)
+    scores = scores.exclude(response__source_import__in=staging_imports()).select_related("response")
+    return min(
+        scores, key=lambda score: (score.coefficients_id != survey.coefficients_id, -score.pk), default=None
+    )
 
 
-def _checked(
-    survey: Survey,
-    reference: str,
-    answers: Mapping[str, object],
-    district: str,
-    latitude: float | None,
-    longitude: float | None,
-    address: str,
-) -> Entry:
+def checked(survey: Survey, sent: Sent) -> Submission:
+    reference, answers, channel, client, district, latitude, longitude, address, batch = sent
     problems: list[Problem] = []
 
     def attempt(field: str, check: Callable[[], Any]) -> Any:
@@ -118,7 +108,7 @@ def _checked(
         except InputError as error:
             problems.extend(error.problems)
 
-    checked = attempt("answers", lambda: checked_answers(survey, answers))
+    valid = attempt("answers", lambda: checked_answers(survey, answers))
     code = attempt("district", lambda: _checked_district(survey, district))
     attempt("latitude", lambda: check_point(latitude, longitude))
     address = attempt("address", lambda: check_address(address))
@@ -126,18 +116,20 @@ def _checked(
         problems.append(Problem(Message("Give a district, or a latitude and longitude."), field="district"))
     if problems:
         raise InputError(*problems)
-    return Entry(reference, checked, code, latitude, longitude, address)
+    sender = salted_hmac("sender", f"{survey.pk}:{client}", algorithm="sha256").hexdigest()[:16]
+    entry = Entry(str(reference), valid, code, latitude, longitude, address, sender=sender)
+    return Submission(survey, entry, channel, client, batch)
 
 
 def checked_answers(survey: Survey, answers: Mapping[str, object]) -> Answers:
     try:
-        checked = check_answers(survey.questionnaire.definition, answers)
+        valid = check_answers(survey.questionnaire.definition, answers)
     except InputError as error:
         names = [(problem.cause, clean_text(problem.field[:40])) for problem in error.problems]
         raise InputError(*(Problem(cause, field=f"answers.{name}") for cause, name in names)) from None
-    if not checked:
+    if not valid:
         raise InputError(Message("No question is answered."))
-    return checked
+    return valid
 
 
 def _checked_district(survey: Survey, code: str) -> str:

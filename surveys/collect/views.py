@@ -6,7 +6,7 @@ from uuid import UUID, uuid4
 
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, JsonResponse
 from django.shortcuts import render
-from django.urls import reverse
+from django.utils.translation import get_language
 from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
@@ -17,7 +17,8 @@ from surveys.access.visibility import manages, visible_survey
 from surveys.collect import pages
 from surveys.collect.draft import Draft
 from surveys.collect.rate_limit import TooManySubmissions
-from surveys.collect.submitting import IdTaken, SurveyNotOpen, stored_score, submit_response
+from surveys.collect.submitting import IdTaken, Sent, SurveyNotOpen, stored_score, submit_response
+from surveys.memo import remembered
 from surveys.models import Response, Survey
 from surveys.places.gazetteer import gazetteer_of
 from surveys.results.areas import area_of
@@ -50,7 +51,7 @@ def form(request: HttpRequest, slug: str) -> HttpResponse:
         Draft.forget(response, request.path)
         return response
     if action == "finish" and stored_score(survey, str(draft.id)):
-        return _sent(request, survey, draft, again=True)
+        return acknowledged(request, draft.id, again=True)
     if action == "send_as_new":
         # The new id is shown before anything is stored under it, so a double tap cannot store twice.
         draft.id = uuid4()
@@ -72,16 +73,25 @@ def _open(request: HttpRequest, survey: Survey) -> HttpResponse:
     answered = sheet and stored_score(survey, str(sheet))
     if sheet and not answered:
         draft.id = sheet
-    response = _show(
-        request,
-        survey,
-        draft,
-        [_SHEET_ANSWERED] if answered else [],
-        restored=bool(draft.values) and not step,
-        sheet=None if answered else sheet,
-    )
+    if draft.step or draft.values or request.GET.keys() - {"b"}:
+        problems, restored = [_SHEET_ANSWERED] if answered else [], bool(draft.values) and not step
+        response = _show(
+            request, survey, draft, problems, restored=restored, sheet=None if answered else sheet
+        )
+    else:
+        response = _blank(request, survey, draft)
     response.set_cookie(_PROBE_COOKIE, "1", path=request.path, httponly=True, samesite="Lax")
     return response
+
+
+def _blank(request: HttpRequest, survey: Survey, draft: Draft) -> HttpResponse:
+    """Everyone's first page differs only in its id, so it is rendered once."""
+    shown_id, page = remembered(
+        ("form", survey.pk, get_language(), draft.batch, request.GET.urlencode()),
+        lambda: (draft.id, _show(request, survey, draft).content),
+        (survey.results_revision, survey.districts_revision),
+    )
+    return HttpResponse(page.replace(str(shown_id).encode(), str(draft.id).encode()))
 
 
 def _sheet_id(request: HttpRequest) -> UUID | None:
@@ -111,22 +121,25 @@ def _move(request: HttpRequest, survey: Survey, draft: Draft, action: str) -> Ht
     return _show(request, survey, draft)
 
 
+def sent_by_form(request: HttpRequest, draft: Draft) -> Sent:
+    if not draft.has_place:
+        raise InputError(_NO_PLACE)
+    return Sent(
+        response_id=draft.id,
+        answers=draft.answers(),
+        district=draft.values.get("district", ""),
+        latitude=draft.coordinate("latitude"),
+        longitude=draft.coordinate("longitude"),
+        address=draft.address,
+        batch=draft.batch,
+        channel=Response.Channel.FORM,
+        client=client_address(request),
+    )
+
+
 def _send(request: HttpRequest, survey: Survey, draft: Draft) -> HttpResponse:
     try:
-        if not draft.has_place:
-            raise InputError(_NO_PLACE)
-        receipt = submit_response(
-            survey=survey,
-            response_id=draft.id,
-            answers=draft.answers(),
-            district=draft.values.get("district", ""),
-            latitude=draft.coordinate("latitude"),
-            longitude=draft.coordinate("longitude"),
-            address=draft.address,
-            batch=draft.batch,
-            channel=Response.Channel.FORM,
-            client=client_address(request),
-        )
+        receipt = submit_response(survey=survey, sent=sent_by_form(request, draft))
     except InputError as error:
         draft.step = min(pages.step_of(problem, draft) for problem in error.problems)
         here = [problem for problem in error.problems if pages.step_of(problem, draft) == draft.step]
@@ -144,7 +157,7 @@ def _send(request: HttpRequest, survey: Survey, draft: Draft) -> HttpResponse:
         response = _show(request, survey, draft, [Problem(busy)], status=429)
         response["Retry-After"] = refusal.retry_after_s
         return response
-    return _sent(request, survey, draft, again=not receipt.created)
+    return acknowledged(request, draft.id, again=not receipt.created)
 
 
 def _show(
@@ -163,10 +176,10 @@ def _show(
     return response
 
 
-def _sent(request: HttpRequest, survey: Survey, draft: Draft, *, again: bool) -> HttpResponse:
-    thanks_path = reverse("public:thanks", args=[survey.slug])
+def acknowledged(request: HttpRequest, response_id: UUID, *, again: bool) -> HttpResponse:
+    thanks_path = f"{request.path}thanks/"
     following = thanks_path + ("?again=1" if again else "")
-    if request.headers.get("Accept") == "application/json":
+    if request.META.get("HTTP_ACCEPT") == "application/json":
         response: HttpResponse = JsonResponse({"next": following})
     else:
         response = HttpResponseRedirect(following, status=303)
@@ -174,7 +187,7 @@ def _sent(request: HttpRequest, survey: Survey, draft: Draft, *, again: bool) ->
     # A cookie, not an address that could be shared or logged, opens the person's own result.
     response.set_signed_cookie(
         _RECEIPT_COOKIE,
-        str(draft.id),
+        str(response_id),
         max_age=_RECEIPT_LIFE_S,
         path=thanks_path,
         httponly=True,
@@ -202,6 +215,6 @@ def thanks(request: HttpRequest, slug: str) -> HttpResponse:
     reference = request.get_signed_cookie(_RECEIPT_COOKIE, "", max_age=_RECEIPT_LIFE_S)
     score = stored_score(survey, reference) if reference else None
     shows_results = survey.results_public or manages(request, survey)
-    area = area_of(survey, score.response) if score and shows_results else None
+    area = area_of(survey, score.response, public=survey.results_public) if score and shows_results else None
     context = {"survey": survey, "score": score, "area": area, "shows_results": shows_results}
     return render(request, "public/thanks.html", context)

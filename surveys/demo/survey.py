@@ -96,8 +96,9 @@ def _hand_in(survey: Survey, entries: list[Entry], since: datetime) -> None:
         replace(e, submitted_at=since + timedelta(hours=h)) for e, h in zip(entries, hours, strict=True)
     ]
     for number, (name, kind, sent) in enumerate(_BATCHES):
-        own, batch = entries[number :: len(_BATCHES)], survey.batches.create(name=name, kind=kind, sent=sent)
-        store(survey, own, derive(survey, own), channel=Response.Channel.SIMULATION, batch=batch)
+        batch = survey.batches.create(name=name, kind=kind, sent=sent)
+        own = [replace(entry, batch_id=batch.pk) for entry in entries[number :: len(_BATCHES)]]
+        store(survey, own, derive(survey, own), channel=Response.Channel.SIMULATION)
     faulty = [
         replace(entries[0], reference="SIM-again"),
         replace(entries[1], reference="SIM-lost", latitude=None, longitude=None, address="さくら町"),

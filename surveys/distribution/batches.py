@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Count, Q
 
 from intensity.errors import InputError, Message, Problem
 from surveys.audit.log import record
-from surveys.models import Batch, Survey
+from surveys.models import Batch, Response, Survey, Tally
+from surveys.results.sums import tallies_of
 
 
 @dataclass(frozen=True)
@@ -26,10 +26,8 @@ class Returns:
 
 
 def returns_of(survey: Survey) -> list[Returns]:
-    counted = survey.batches.annotate(
-        returned=Count("responses", filter=Q(responses__excluded=False))
-    ).order_by("pk")
-    return [Returns(batch, batch.sent, batch.returned) for batch in counted]
+    returned = dict(tallies_of(survey, Tally.Kind.BATCH).values_list("key", "total"))
+    return [Returns(batch, batch.sent, returned.get(batch.pk, 0)) for batch in survey.batches.order_by("pk")]
 
 
 def total_of(returns: Sequence[Returns]) -> Returns:
@@ -63,7 +61,8 @@ def save_batches(*, survey: Survey, changes: Sequence[tuple[Batch | None, dict[s
 
 @transaction.atomic
 def remove_batch(*, batch: Batch) -> None:
-    if batch.responses.exists():
+    batch.survey.locked()
+    if Response.with_staged.filter(batch=batch).exists():
         raise InputError(Message("A batch that has responses cannot be removed."))
     if batch.print_runs.exists():
         raise InputError(Message("A batch that has paper forms cannot be removed."))

@@ -1,27 +1,31 @@
 """How responses have come in, and where more are needed. For staff: it shows counts below the threshold."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from django.db.models import Count, Max, Min
-from django.db.models.functions import Trunc
+import numpy as np
 from django.utils import timezone
 
+from intensity.calibration import Sample, match_stations
 from intensity.calibration._matching import DEFAULT_RADIUS_M
 from intensity.formats import _results as results_format
 from intensity.formats._writers import geojson_chunks
-from surveys.calibration.matching import matching_of
-from surveys.models import Survey
+from surveys.memo import remembered
+from surveys.models import Station, Survey, Tally
 from surveys.places.gazetteer import gazetteer_of
-from surveys.results.areas import Level, area_geometry, default_level, sums_of
+from surveys.results.areas import area_geometry, default_level
+from surveys.results.sums import Level, Places, places_of, recent_total, tallies_of, totals_of
+from surveys.stations.nearby import near_stations
 
 AREA_COLUMNS = ("area", "name", "n", "households", "needed", "need")
 # With ten, a station's mean is about as sure as the station's own scatter allows.
 WANTED_AT_A_STATION = 10
 _SHARE_OF_USUAL_RATE = 0.5
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MOST_BARS = 72
 _STEPS = {"hour": timedelta(hours=1), "day": timedelta(days=1), "week": timedelta(weeks=1)}
 
@@ -64,9 +68,15 @@ class Progress:
 
 
 def progress_of(survey: Survey) -> Progress:
+    key = ("progress", survey.pk)
+    return remembered(key, lambda: _progress(survey), survey.results_revision, recent_total(survey))
+
+
+def _progress(survey: Survey) -> Progress:
     level, gazetteer = default_level(survey), gazetteer_of(survey)
-    totals, counts = sums_of(survey, level)
-    scored = dict(zip(map(str, totals.area.tolist()), totals.n.tolist(), strict=True))
+    places = places_of(survey)
+    totals = totals_of(survey, places, level)
+    scored = dict(zip(map(str, totals.area.tolist()), map(int, totals.n.tolist()), strict=True))
     households = {district.code: district.households for district in gazetteer.index.districts}
     known = sum(filter(None, households.values()))
     rate = sum(scored.get(code, 0) for code, count in households.items() if count) / known if known else None
@@ -87,18 +97,15 @@ def progress_of(survey: Survey) -> Progress:
             need,
         )
         areas.append(dict(zip(AREA_COLUMNS, values, strict=True)))
-    return Progress(level, areas, _stations(survey), *_timeline(survey), counts["response_count"], rate)
+    count = int(places.sums["total"].sum())
+    return Progress(level, areas, _stations(survey, places), *_timeline(survey), count, rate)
 
 
-def _stations(survey: Survey) -> list[dict[str, Any]]:
+def _stations(survey: Survey, places: Places) -> list[dict[str, Any]]:
     """Those with a response in reach, or inside the districts."""
-    if survey.earthquake is None:
+    if not (stations := list(Station.objects.filter(earthquake__surveys=survey, latitude__isnull=False))):
         return []
-    index = gazetteer_of(survey).index
-    matched = {
-        s["code"]: s["n"]
-        for s in matching_of([survey], radius_m=DEFAULT_RADIUS_M, left_out=(), coarse=False).stations
-    }
+    matched, index = _matched(survey, places, stations), gazetteer_of(survey).index
     found = [
         {
             "code": station.code,
@@ -109,21 +116,47 @@ def _stations(survey: Survey) -> list[dict[str, Any]]:
             "n": matched.get(station.code, 0),
             "needed": max(WANTED_AT_A_STATION - matched.get(station.code, 0), 0),
         }
-        for station in survey.earthquake.stations.all()
+        for station in stations
         if station.latitude and station.longitude
         if station.code in matched or index.at_point(station.latitude, station.longitude)
     ]
     return sorted(found, key=lambda station: station["n"])
 
 
+def _matched(survey: Survey, places: Places, stations: list[Station]) -> dict[str, int]:
+    """As a calibration would match them. One row stands for all in a district who gave no point."""
+    near, gazetteer = near_stations(survey, stations), gazetteer_of(survey)
+    near = near[near[:, 3] > 0]
+    felt = places.sums["n"] - places.sums["n_not_felt_counted"]
+    whole = (places.mesh == 0) & (places.district != 0)
+    weights = np.r_[np.ones(len(near)), felt[whole]]
+    latitude, longitude = np.vstack([near[:, :2], np.full((whole.sum(), 2), np.nan)]).T
+    codes = [gazetteer.codes.get(pk, "") for pk in places.district[whole].tolist()]
+    sample = Sample(
+        name=survey.slug,
+        choices=np.zeros((len(weights), 0), dtype=np.uint8),
+        districts=np.array([""] * len(near) + codes, dtype=object),
+        latitude=latitude,
+        longitude=longitude,
+        stations=[station.observation for station in stations],
+        boundaries=gazetteer.index,
+    )
+    return {m.station.code: n for m in match_stations([sample]) if (n := int(weights[m.rows].sum()))}
+
+
 def _timeline(survey: Survey) -> tuple[str, list[tuple[datetime, int]]]:
-    responses = survey.responses.filter(excluded=False)
-    first, last = responses.aggregate(first=Min("submitted_at"), last=Max("submitted_at")).values()
-    if first is None:
+    zone = timezone.get_default_timezone()
+    hours = {
+        (_EPOCH + timedelta(hours=hour)).astimezone(zone): count
+        for hour, count in tallies_of(survey, Tally.Kind.HOUR).values_list("key", "total")
+    }
+    if not hours:
         return "hour", []
-    step = next((name for name, length in _STEPS.items() if last - first < _MOST_BARS * length), "week")
-    starts = Trunc("submitted_at", step, tzinfo=timezone.get_default_timezone())
-    counts = dict(responses.annotate(start=starts).values_list("start").annotate(Count("pk")).order_by())
+    step = next((n for n, length in _STEPS.items() if max(hours) - min(hours) < _MOST_BARS * length), "week")
+    counts: Counter[datetime] = Counter()
+    for hour, count in hours.items():
+        day = hour.replace(hour=0)
+        counts[{"hour": hour, "day": day, "week": day - timedelta(days=day.weekday())}[step]] += count
     span = min(round((max(counts) - min(counts)) / _STEPS[step]) + 1, _MOST_BARS)
     shown = [max(counts) - back * _STEPS[step] for back in reversed(range(span))]
     return step, [(start, counts.get(start, 0)) for start in shown]

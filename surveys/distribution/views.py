@@ -22,7 +22,7 @@ from surveys.distribution.progress import WANTED_AT_A_STATION, progress_of
 from surveys.forms import refusals_on
 from surveys.models import Batch
 from surveys.places.gazetteer import gazetteer_of
-from surveys.results.areas import Level
+from surveys.results.sums import Level
 
 _MOST_AT_ONCE = 500
 _UNIT = r"\s*(?:枚|部|通|世帯|戸|人|名|件)?"

@@ -6,8 +6,9 @@ from intensity.errors import InputError, Message, Problem
 from intensity.isoseismal import Samples, contour_field
 from surveys.hazards.layers import extent_of, store_layer, zone_features
 from surveys.models import Earthquake, HazardLayer, Station, Survey
-from surveys.results.areas import Level, area_geometry
+from surveys.results.areas import area_geometry
 from surveys.results.smoothed import smoothed, smoothed_without_stations
+from surveys.results.sums import Level
 
 Origin = HazardLayer.Origin
 

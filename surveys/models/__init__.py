@@ -5,11 +5,12 @@ from surveys.models.decisions import Decision, Erasure
 from surveys.models.districts import District
 from surveys.models.hazards import HazardLayer, ZoneMeasures
 from surveys.models.imports import ResponseImport
-from surveys.models.organisations import ApiToken, Membership, Organisation, Role
+from surveys.models.organisations import ApiToken, Installation, Membership, Organisation, Role
 from surveys.models.paper import PrintRun, Scan, ScanPage, ScanSource, Sheet
 from surveys.models.questionnaires import CoefficientVersion, QuestionnaireVersion
 from surveys.models.reports import Report, ReportFile
 from surveys.models.responses import Response, Score, SubmissionWindow
+from surveys.models.results import Disclosure, Tally
 from surveys.models.stations import Station
 from surveys.models.surveys import Earthquake, Survey
 
@@ -22,10 +23,12 @@ __all__ = [
     "CoefficientVersion",
     "Comparison",
     "Decision",
+    "Disclosure",
     "District",
     "Earthquake",
     "Erasure",
     "HazardLayer",
+    "Installation",
     "Invitation",
     "Membership",
     "Organisation",
@@ -46,5 +49,6 @@ __all__ = [
     "Station",
     "SubmissionWindow",
     "Survey",
+    "Tally",
     "ZoneMeasures",
 ]

@@ -6,6 +6,15 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 
+class Installation(models.Model):
+    """One row. It lets every host of a database, and a restored backup, sign with the same key."""
+
+    secret_key = models.TextField()
+
+    def __str__(self) -> str:
+        return "Yuremap"
+
+
 class Organisation(models.Model):
     name = models.CharField(max_length=100, unique=True)
     public_address = models.CharField(max_length=200, blank=True)

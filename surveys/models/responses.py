@@ -1,10 +1,11 @@
 """Responses as they were given, and the scores derived from them."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from django.db import models
 from django.db.models import Q
 
+from intensity.errors import InputError, Message
 from intensity.questionnaire import Status
 from intensity.scale import classify
 from surveys.models.batches import Batch
@@ -12,6 +13,18 @@ from surveys.models.districts import District
 from surveys.models.imports import ResponseImport
 from surveys.models.questionnaires import CoefficientVersion
 from surveys.models.surveys import Survey
+
+
+def staging_imports() -> models.QuerySet[ResponseImport]:
+    """A large import stores its rows a few at a time. They do not exist for anyone until it is done."""
+    return ResponseImport.objects.exclude(
+        status__in=[ResponseImport.Status.DONE, ResponseImport.Status.UNDONE]
+    )
+
+
+class _WithoutStaged(models.Manager["Response"]):
+    def get_queryset(self) -> models.QuerySet["Response"]:
+        return super().get_queryset().exclude(source_import__in=staging_imports())
 
 
 class Response(models.Model):
@@ -56,7 +69,11 @@ class Response(models.Model):
     # Its remarks, address and sender are gone, and its point is its 250 m cell's centre.
     minimised = models.BooleanField(default=False, db_default=False)
 
+    objects = _WithoutStaged()
+    with_staged: ClassVar[models.Manager["Response"]] = models.Manager()
+
     class Meta:
+        indexes = [models.Index(fields=["survey", "mesh_250m"], name="response_by_cell")]
         constraints = [
             models.UniqueConstraint(fields=["survey", "reference"], name="response_stored_once"),
             models.CheckConstraint(
@@ -68,6 +85,13 @@ class Response(models.Model):
 
     def __str__(self) -> str:
         return self.reference
+
+    def locked(self) -> tuple[Survey, "Response"]:
+        """Its survey, held until the transaction ends, and a fresh copy of itself."""
+        survey = self.survey.locked()
+        if (response := survey.responses.filter(pk=self.pk).first()) is None:
+            raise InputError(Message("Someone else has just deleted this response."))
+        return survey, response
 
     @property
     def given_answers(self) -> dict[str, Any]:

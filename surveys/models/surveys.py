@@ -236,7 +236,7 @@ class Survey(models.Model):
         return _localised(self.notice, self.notice_en)
 
     def locked(self) -> "Survey":
-        """A fresh copy, held against other staff work until the transaction ends. Submissions still pass."""
+        """A fresh copy, held against every other writer until the transaction ends. Submissions wait."""
         return Survey.objects.select_for_update(no_key=True).get(pk=self.pk)
 
     def revise(self, *, districts: bool = False) -> None:

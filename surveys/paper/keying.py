@@ -79,12 +79,14 @@ def store_sheet(
     answers = checked_answers(
         survey, {question: answer or None for question, answer in transcript.answers.items()}
     )
-    entries = [Entry(str(reference), answers, district, address=address)]
+    batch = (run and run.batch) or batch
+    entries = [
+        Entry(str(reference), answers, district, address=address, batch_id=batch.pk if batch else None)
+    ]
     try:
         with transaction.atomic():
-            store(
-                survey, entries, derive(survey, entries), channel=channel, batch=(run and run.batch) or batch
-            )
+            held = survey.locked()
+            store(held, entries, derive(held, entries), channel=channel)
     except IntegrityError:
         if not survey.responses.filter(reference=reference).exists():
             raise

@@ -83,11 +83,6 @@ def queue(*, scan: Scan) -> None:
     read_scan.enqueue(scan.pk)
 
 
-def resume_interrupted() -> None:
-    for scan in Scan.objects.filter(status__in=Scan.UNFINISHED):
-        queue(scan=scan)
-
-
 def read_a_turn(pk: int, on_progress: Callable[[float], None] = lambda share: None) -> bool:
     """True while pages remain."""
     unfinished = Scan.objects.filter(pk=pk, status__in=Scan.UNFINISHED)

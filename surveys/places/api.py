@@ -13,7 +13,7 @@ from rest_framework.views import APIView
 from intensity.formats.source import Source
 from intensity.spatial import MESH_LEVELS, District, check_point, mesh_codes
 from surveys.access.visibility import managed_survey, visible_survey
-from surveys.api_support import Pages, geojson_response
+from surveys.api_support import Pages
 from surveys.places.districts import import_districts, remove_unused_districts
 from surveys.places.gazetteer import gazetteer_of
 from surveys.problems import explain
@@ -92,7 +92,7 @@ class Boundaries(APIView):
     @extend_schema(responses={(200, "application/geo+json"): OpenApiTypes.OBJECT})
     def get(self, request: Request, slug: str) -> HttpResponse:
         """Every district's outline as GeoJSON, simplified to about 2 m."""
-        return geojson_response(gazetteer_of(visible_survey(request, slug)).boundaries_geojson)
+        return gazetteer_of(visible_survey(request, slug)).boundaries_file.response(request)
 
 
 class Locate(APIView):

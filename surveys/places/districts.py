@@ -15,8 +15,10 @@ from intensity.spatial import District as DistrictValue
 from intensity.spatial import DistrictIndex, check_point, mesh_codes
 from intensity.spatial._addresses import search_key
 from surveys.audit.log import acting_username, record
+from surveys.bulk import in_parts
 from surveys.models import Decision, District, Response, Survey
 from surveys.places.gazetteer import Gazetteer, gazetteer_of
+from surveys.results.tallies import recounting
 
 _BATCH = 500
 
@@ -157,10 +159,10 @@ def _place_again(survey: Survey) -> tuple[int, int]:
     for pk, was, by, (district_id, source) in zip(ids, current, placed_by, places, strict=True):
         if district_id != was:
             moves[district_id, by if by == Response.PlacedBy.STAFF else source].append(pk)
-    for (district_id, source), moved in moves.items():
-        for start in range(0, len(moved), _BATCH):
-            batch = Response.objects.filter(pk__in=moved[start : start + _BATCH])
-            batch.update(district_id=district_id, placed_by=source)
+    with recounting(survey, [pk for moved in moves.values() for pk in moved]):
+        for (district_id, source), moved in moves.items():
+            for part in in_parts(moved):
+                Response.objects.filter(pk__in=part).update(district_id=district_id, placed_by=source)
     unplaced = sum(len(moved) for (district_id, _), moved in moves.items() if district_id is None)
     return sum(map(len, moves.values())) - unplaced, unplaced
 
@@ -176,7 +178,7 @@ def settle_place(
     *, response: Response, district: str = "", latitude: float | None = None, longitude: float | None = None
 ) -> None:
     """A person's decision: a district by code or name, or a point for a response that gave none."""
-    survey = response.survey
+    survey, response = response.locked()
     gazetteer = gazetteer_of(survey)
     check_point(latitude, longitude)
     if not district and latitude is None:
@@ -198,7 +200,8 @@ def settle_place(
     if found:
         response.district_id = gazetteer.ids[found.code]
     response.placed_by = Response.PlacedBy.STAFF
-    response.save(update_fields=["latitude", "longitude", "mesh_250m", "district", "placed_by"])
+    with recounting(survey, [response.pk]):
+        response.save(update_fields=["latitude", "longitude", "mesh_250m", "district", "placed_by"])
     survey.revise()
     change = {"district": [earlier, found.code if found else earlier]}
     response.decisions.create(action=Decision.Action.PLACE, changes=change, username=acting_username())

@@ -2,15 +2,17 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import groupby
-from uuid import UUID
 
 import shapely
 
 from intensity import spatial
 from intensity.formats._writers import geojson_chunks
+from surveys.api_support import GEOJSON
+from surveys.memo import remembered
 from surveys.models import District, Survey
+from surveys.prepared import Prepared
 
 # A longer list would be heavy to send and hopeless to scroll.
 _LONGEST_LIST = 400
@@ -58,7 +60,7 @@ class Gazetteer:
         return sorted(lists, key=lambda each: each.districts[0].code)
 
     @cached_property
-    def boundaries_geojson(self) -> str:
+    def boundaries_file(self) -> Prepared:
         """`label_at` is a point inside the district, which its centre need not be."""
         drawn = [district for district in self.index.districts if district.boundary]
         inside = (
@@ -68,15 +70,14 @@ class Gazetteer:
             ((d.code, self.labels[d.code], point), self.outlines[d.code])
             for d, point in zip(drawn, inside, strict=True)
         )
-        return "".join(geojson_chunks(("code", "name", "label_at"), features, {}))
+        return Prepared("".join(geojson_chunks(("code", "name", "label_at"), features, {})), GEOJSON)
 
 
 def gazetteer_of(survey: Survey) -> Gazetteer:
-    return _load(survey.pk, survey.districts_revision)
+    return remembered(("gazetteer", survey.pk), lambda: _load(survey.pk), survey.districts_revision)
 
 
-@lru_cache(maxsize=8)
-def _load(survey_id: int, revision: UUID) -> Gazetteer:
+def _load(survey_id: int) -> Gazetteer:
     rows = list(District.objects.filter(survey_id=survey_id))
     index = spatial.DistrictIndex(
         spatial.District(

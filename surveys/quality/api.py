@@ -34,6 +34,9 @@ class NewDecisionSerializer(serializers.Serializer[Any]):
     answers = serializers.DictField(
         default=dict, help_text="To correct: the new choices, with null for a blank."
     )
+    seen = serializers.DictField(
+        default=dict, help_text="To correct: the choices as you read them. If one has changed, it is refused."
+    )
 
 
 class DecisionSerializer(serializers.Serializer[Any]):
@@ -70,7 +73,12 @@ class Decisions(APIView):
         action = Decision.Action(given.validated_data["action"])
         by = {"user": staff_user(request), "reason": given.validated_data["reason"]}
         if action == Decision.Action.CORRECT:
-            decisions.correct(response=response, choices=given.validated_data["answers"], **by)
+            decisions.correct(
+                response=response,
+                choices=given.validated_data["answers"],
+                seen=given.validated_data["seen"],
+                **by,
+            )
         elif action == Decision.Action.REVERT:
             decisions.revert(response=response, **by)
         else:

@@ -9,9 +9,11 @@ from django.db import transaction
 from intensity._text import clean_text
 from intensity.errors import InputError, Message, Problem, located
 from surveys.audit.log import record
+from surveys.bulk import in_parts
 from surveys.collect.scores import insert_scores, score_answers, score_rows
 from surveys.collect.submitting import checked_answers
 from surveys.models import Adoption, Decision, Response, Survey
+from surveys.results.tallies import recounting
 
 Action = Decision.Action
 
@@ -33,10 +35,13 @@ def mark(*, survey: Survey, numbers: Sequence[int], action: Action, user: User, 
     field, value = _MARKS[action]
     reason = _checked_reason(reason, required=action == Action.EXCLUDE)
     changed: list[int] = []
-    for start in range(0, len(numbers), _BATCH):
-        rows = survey.responses.filter(pk__in=numbers[start : start + _BATCH]).exclude(**{field: value})
-        changed += rows.values_list("pk", flat=True)
-        rows.update(**{field: value})
+    for part in in_parts(numbers):
+        found = list(
+            survey.responses.filter(pk__in=part).exclude(**{field: value}).values_list("pk", flat=True)
+        )
+        with recounting(survey, found):
+            Response.objects.filter(pk__in=found).update(**{field: value})
+        changed += found
     decisions = (
         Decision(response_id=pk, action=action, reason=reason, username=user.username) for pk in changed
     )
@@ -49,9 +54,19 @@ def mark(*, survey: Survey, numbers: Sequence[int], action: Action, user: User, 
 
 
 @transaction.atomic
-def correct(*, response: Response, choices: Mapping[str, Any], user: User, reason: str = "") -> None:
-    """`choices` replace those of their questions, with None for a blank. The first answers are kept."""
-    survey, response = response.survey.locked(), Response.objects.get(pk=response.pk)
+def correct(
+    *,
+    response: Response,
+    choices: Mapping[str, Any],
+    user: User,
+    reason: str = "",
+    seen: Mapping[str, Any] | None = None,
+) -> None:
+    """`choices` replace those of their questions, with None for a blank. The first answers are kept.
+
+    `seen` are the choices that the editor saw. If a colleague has changed one since, nothing is saved.
+    """
+    survey, response = response.locked()
     if others := [q for q in choices if q not in survey.questionnaire.definition.matrix_columns]:
         raise InputError(
             Problem(
@@ -61,12 +76,24 @@ def correct(*, response: Response, choices: Mapping[str, Any], user: User, reaso
         )
     with located(field="answers"):
         answers = checked_answers(survey, response.answers | dict(choices))
+    overtaken = [
+        Problem(
+            Message(
+                "Someone else has just changed question %(number)s. Nothing was saved: look again.", number=q
+            ),
+            field=f"answers.{q}",
+        )
+        for q, was in (seen or {}).items()
+        if q in choices and str(was or "") != str(response.answers.get(q, ""))
+    ]
+    if overtaken:
+        raise InputError(*overtaken)
     _replace_answers(survey, response, answers, Action.CORRECT, user, _checked_reason(reason, required=True))
 
 
 @transaction.atomic
 def revert(*, response: Response, user: User, reason: str = "") -> None:
-    survey, response = response.survey.locked(), Response.objects.get(pk=response.pk)
+    survey, response = response.locked()
     _replace_answers(survey, response, response.given_answers, Action.REVERT, user, _checked_reason(reason))
 
 
@@ -85,13 +112,11 @@ def _replace_answers(
     response.save(update_fields=["answers", "original_choices"])
     # A set that is being adopted gets its score here too, or the worker might store one from the old answers.
     adopting = survey.adoptions.filter(status__in=Adoption.UNFINISHED)
-    response.scores.all().delete()
-    for coefficients in {survey.coefficients, *(adoption.coefficients for adoption in adopting)}:
-        insert_scores(
-            coefficients.pk,
-            [response.pk],
-            score_rows(score_answers(survey, coefficients.definition, [answers])),
-        )
+    with recounting(survey, [response.pk]):
+        response.scores.all().delete()
+        for coefficients in {survey.coefficients, *(adoption.coefficients for adoption in adopting)}:
+            scores = score_answers(survey, coefficients.definition, [answers])
+            insert_scores(coefficients.pk, [response.pk], score_rows(scores))
     response.decisions.create(action=action, reason=reason, changes=changes, username=user.username)
     _log(survey, action, [response.pk])
     survey.revise()

@@ -13,6 +13,7 @@ from surveys.access.deidentified import cell_centres, choices_only
 from surveys.audit.log import record
 from surveys.models import Decision, Erasure, ReportFile, Response, ResponseImport, ScanPage, Survey
 from surveys.places.gazetteer import gazetteer_of
+from surveys.results.tallies import recounting
 from surveys.transfer.importing import drop_uploads_holding
 from surveys.transfer.review import digest_of
 
@@ -53,11 +54,12 @@ def erase(*, response: Response) -> None:
     digest = digest_of(response.given_answers)
     drop_uploads_holding(response.survey, digest)
     with transaction.atomic():
-        survey = response.survey.locked()
+        survey, response = response.locked()
         trace = {"digest": digest, "source_import_id": response.source_import_id}
         Erasure.objects.get_or_create(survey=survey, reference=response.reference, defaults=trace)
         record(survey, Message("Erased response %(number)s.", number=response.pk))
-        response.delete()
+        with recounting(survey, [response.pk]):
+            response.delete()
         ReportFile.objects.filter(report__survey=survey, kind="bundle").delete()
         survey.revise()
     _empty_the_log()

@@ -2,26 +2,27 @@
 
 from dataclasses import replace
 
-from django.core.cache import cache
-from django.db.models import Count, Max
-
+from surveys.memo import remembered
 from surveys.models import Survey
 from surveys.places.gazetteer import gazetteer_of
 from surveys.quality.checks import Flag, flags_in
 from surveys.quality.sheets import sheets_of
+from surveys.results.sums import counts_of, recent_total
 
-_KEPT_FOR_S = 600
+_FRESH_FOR_S = 60
+# Beyond this many responses, checking takes seconds, and new ones wait a minute for their flags.
+_MOST_CHECKED_AT_ONCE = 20_000
 
 
 def all_flags(survey: Survey) -> list[Flag]:
-    state = survey.responses.aggregate(count=Count("pk"), last=Max("pk"))
-
     def compute() -> list[Flag]:
         sheets = sheets_of(survey)
         return flags_in(sheets, gazetteer_of(survey).index) if sheets else []
 
-    key = f"flags:{survey.pk}:{survey.results_revision}:{state['count']}:{state['last']}"
-    return cache.get_or_set(key, compute, _KEPT_FOR_S) or []
+    key, total = ("flags", survey.pk), counts_of(survey).total
+    if total <= _MOST_CHECKED_AT_ONCE:
+        return remembered(key, compute, survey.results_revision, total, wait=True)
+    return remembered(key, compute, survey.results_revision, recent_total(survey, _FRESH_FOR_S), wait=True)
 
 
 def open_flags(survey: Survey) -> list[Flag]:

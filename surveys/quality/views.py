@@ -147,7 +147,8 @@ def _act(request: HttpRequest, survey: Survey, numbers: list[int], one: Response
                 for q, name in columns.items()
                 if posted.get(name, "") != posted.get(f"was-{name}", "")
             }
-            decisions.correct(response=one, choices=changed, user=user, reason=reason)
+            seen = {q: posted.get(f"was-{columns[q]}") for q in changed if f"was-{columns[q]}" in posted}
+            decisions.correct(response=one, choices=changed, user=user, reason=reason, seen=seen)
         elif one and action == Decision.Action.REVERT:
             decisions.revert(response=one, user=user, reason=reason)
         elif one and action == Decision.Action.PLACE:

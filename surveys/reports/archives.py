@@ -38,7 +38,7 @@ def gis_zip(findings: Findings) -> bytes:
         files[f"{name}.geojson"] = "".join(geojson_chunks(columns, features, members))
         files[f"{name}.qml"] = _class_style()
     if findings.stations:
-        files["stations.geojson"] = "".join(comparison.as_geojson(survey))
+        files["stations.geojson"] = "".join(comparison.as_geojson(survey, public=False))
     return _zipped(files)
 
 

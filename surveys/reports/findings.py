@@ -16,8 +16,9 @@ from surveys.models import Survey
 from surveys.places.gazetteer import gazetteer_of
 from surveys.quality.queue import open_flags
 from surveys.reports.snapshot import Snapshot
-from surveys.results.areas import Level, Published, default_level
+from surveys.results.areas import Published, default_level
 from surveys.results.smoothed import smoothed
+from surveys.results.sums import Level
 from surveys.stations.comparison import compared_stations
 
 # The two choices that were added after Kobe. Each is its question's last, in a form that has them.

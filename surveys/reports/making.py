@@ -50,11 +50,6 @@ def request_report(*, survey: Survey, language: str, user: User) -> Report:
     return report
 
 
-def resume_interrupted() -> None:
-    for pk in Report.objects.filter(status__in=Report.UNFINISHED).values_list("pk", flat=True):
-        make_report.enqueue(pk)
-
-
 def make(pk: int) -> None:
     unfinished = Report.objects.filter(pk=pk, status__in=Report.UNFINISHED)
     if (report := unfinished.first()) is None:

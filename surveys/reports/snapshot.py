@@ -14,7 +14,8 @@ from surveys.access.deidentified import cell_centres, pseudonym
 from surveys.models import Survey
 from surveys.places.gazetteer import gazetteer_of
 from surveys.results.accuracy import accuracy_of
-from surveys.results.areas import Level, labelled
+from surveys.results.areas import labelled
+from surveys.results.sums import Level
 
 
 @dataclass(frozen=True)

@@ -3,16 +3,20 @@
 from typing import Any
 
 from django.http import HttpResponse
+from django.utils.translation import get_language
 from drf_spectacular.utils import extend_schema, inline_serializer
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from intensity.scale import CLASSES
-from surveys.access.visibility import survey_with_visible_results
-from surveys.api_support import geojson_response
-from surveys.results.areas import Level, as_geojson, default_level, published
+from surveys.access.visibility import manages, survey_with_visible_results
+from surveys.api_support import GEOJSON
+from surveys.memo import remembered
+from surveys.prepared import Prepared
+from surveys.results.areas import as_geojson, default_level, published
 from surveys.results.smoothed import smoothed
+from surveys.results.sums import Level
 
 
 class ResultsQuerySerializer(serializers.Serializer[Any]):
@@ -41,6 +45,7 @@ _AREA = inline_serializer(
         "cv": serializers.FloatField(allow_null=True, help_text="Mean of the respondents' own."),
         "n_not_felt": serializers.IntegerField(allow_null=True),
         "not_felt_share": serializers.FloatField(allow_null=True),
+        "rounded_to": serializers.FloatField(required=False, help_text="For the public: the step, or 0."),
         "outside_range": serializers.BooleanField(required=False, help_text="Of the set's valid range."),
         "estimate": serializers.CharField(required=False, help_text="With smooth: smoothed, or raw."),
         **{
@@ -80,7 +85,15 @@ class Results(APIView):
         survey = survey_with_visible_results(request, slug)
         query = ResultsQuerySerializer(data=request.query_params)
         query.is_valid(raise_exception=True)
-        compute = smoothed if query.validated_data["smooth"] else published
-        results = compute(survey, Level(query.validated_data.get("by", default_level(survey))))
-        chunks = as_geojson(survey, results, with_geometry=query.validated_data["geometry"] == "true")
-        return geojson_response(chunks)
+        level, public = (
+            Level(query.validated_data.get("by", default_level(survey))),
+            not manages(request, survey),
+        )
+        smooth, with_geometry = query.validated_data["smooth"], query.validated_data["geometry"] == "true"
+        results = (smoothed if smooth else published)(survey, level, public=public)
+        return remembered(
+            ("results file", survey.pk, level, public, smooth, with_geometry, get_language()),
+            lambda: Prepared("".join(as_geojson(survey, results, with_geometry=with_geometry)), GEOJSON),
+            survey.results_revision,
+            results,
+        ).response(request)

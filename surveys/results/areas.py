@@ -1,43 +1,33 @@
 """A survey's published intensity by area. Nothing here carries a single response."""
 
-import threading
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from django.core.cache import cache
-from django.db import models
-from django.db.models import Count, F, Q, QuerySet, Sum
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from numpy.typing import NDArray
 
 from intensity.errors import Message
 from intensity.formats import _results as results_format
 from intensity.formats._writers import geojson_chunks
-from intensity.questionnaire import Accuracy, AreaTotals, Status, summarise
+from intensity.questionnaire import Accuracy, AreaTotals, summarise
 from intensity.spatial import coarsen_mesh
+from surveys.memo import remembered
 from surveys.models import Response, Score, Survey
+from surveys.models.responses import staging_imports
 from surveys.places.gazetteer import gazetteer_of
+from surveys.results import privacy
 from surveys.results.accuracy import accuracy_of
+from surveys.results.sums import Level, Places, places_of, recent_total, totals_of
 
 COLUMNS = (*results_format.AREA_COLUMNS, "name")
 NOT_OFFICIAL = "Questionnaire estimates, not JMA's official intensity."
 
-# Readers share one computation for this long. With the map's polling it must stay well under 10 s.
-FRESH_FOR_S = 2
-_computing = threading.Lock()
 
-
-class Level(models.TextChoices):
-    DISTRICT = "district", gettext_lazy("District")
-    MESH_1KM = "mesh1km", gettext_lazy("1 km mesh")
-    MESH_500M = "mesh500m", gettext_lazy("500 m mesh")
-    MESH_250M = "mesh250m", gettext_lazy("250 m mesh")
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Published:
     """`areas` have the keys of `columns`. `without_area` counts responses that this level cannot place."""
 
@@ -51,6 +41,10 @@ class Published:
     accuracy: Accuracy | None = None
     smoothed: bool = False
     notes: tuple[Message, ...] = ()
+
+    @cached_property
+    def by_code(self) -> dict[str, dict[str, Any]]:
+        return {area["area"]: area for area in self.areas}
 
 
 @dataclass(frozen=True)
@@ -66,16 +60,18 @@ def default_level(survey: Survey) -> Level:
     return Level.DISTRICT if gazetteer_of(survey) else Level.MESH_1KM
 
 
-def published(survey: Survey, level: Level) -> Published:
-    key = f"results:{survey.pk}:{survey.results_revision}:{level}"
-    if (results := cache.get(key)) is None:
-        with _computing:
-            results = cache.get_or_set(key, lambda: _compute(survey, level), FRESH_FOR_S)
-    assert isinstance(results, Published)
-    return results
+def published(survey: Survey, level: Level, *, public: bool = False) -> Published:
+    """Staff get exact figures. The `public` get `rounded_to` beside each, which is 0 where it is exact."""
+    return remembered(
+        ("results", survey.pk, level, public),
+        lambda: results_of(survey, places_of(survey), level, public=public),
+        survey.results_revision,
+        recent_total(survey),
+        aside_within_s=1,
+    )
 
 
-def area_of(survey: Survey, response: Response) -> OwnArea | None:
+def area_of(survey: Survey, response: Response, *, public: bool) -> OwnArea | None:
     if response.district_id:
         level, gazetteer = Level.DISTRICT, gazetteer_of(survey)
         code = gazetteer.codes.get(response.district_id, "")
@@ -85,11 +81,7 @@ def area_of(survey: Survey, response: Response) -> OwnArea | None:
         name = _("The 1 km square around you")
     else:
         return None
-    return OwnArea(level, name, next((a for a in published(survey, level).areas if a["area"] == code), None))
-
-
-def status_counts(survey: Survey) -> Counter[str]:
-    return Counter(dict(scores_of(survey).values_list("status").annotate(Count("pk"))))
+    return OwnArea(level, name, published(survey, level, public=public).by_code.get(code))
 
 
 def provenance(survey: Survey) -> dict[str, Any]:
@@ -129,45 +121,25 @@ def as_geojson(survey: Survey, results: Published, *, with_geometry: bool = True
     return geojson_chunks(results.columns, features, members)
 
 
-def scores_of(survey: Survey) -> QuerySet[Score]:
-    """Those that count."""
-    return stored_scores_of(survey).filter(response__excluded=False)
-
-
 def stored_scores_of(survey: Survey) -> QuerySet[Score]:
-    return Score.objects.filter(coefficients_id=survey.coefficients_id, response__survey=survey)
+    scores = Score.objects.filter(coefficients_id=survey.coefficients_id, response__survey=survey)
+    return scores.exclude(response__source_import__in=staging_imports())
 
 
-def sums_of(survey: Survey, level: Level) -> tuple[AreaTotals, dict[str, int]]:
-    """The sums by area, and the survey's counts."""
-    codes = gazetteer_of(survey).codes
-    by_district = level == Level.DISTRICT
-    # Dropping a mesh code's last digits gives the larger cell that holds it.
-    divisor = {Level.MESH_1KM: 100, Level.MESH_500M: 10}.get(level, 1)
-    area = F("response__district_id") if by_district else F("response__mesh_250m") / divisor
-    sums = {
-        "n": Count("intensity"),
-        "intensity_sum": Sum("intensity", default=0),
-        "intensity_square_sum": Sum(F("intensity") * F("intensity"), default=0),
-        "cv_count": Count("cv"),
-        "cv_sum": Sum("cv", default=0),
-        "n_not_felt": Count("pk", filter=Q(status=Status.NOT_FELT)),
-        "n_not_felt_counted": Count("intensity", filter=Q(status=Status.NOT_FELT)),
-    }
-    groups: list[Any] = list(
-        scores_of(survey).values(area=area).annotate(total=Count("pk"), **sums).order_by()
-    )
-    for group in groups:
-        group["area"] = codes.get(group["area"]) if by_district else group["area"]
-    placed = [group for group in groups if group["area"] is not None]
-    counts = {
-        "response_count": sum(group["total"] for group in groups),
-        "not_felt_count": sum(group["n_not_felt"] for group in groups),
-        "without_area": sum(group["total"] for group in groups if group["area"] is None),
-    }
-    return AreaTotals(
-        **{name: np.array([group[name] for group in placed]) for name in ("area", *sums)}
-    ), counts
+def summarised(
+    survey: Survey, totals: AreaTotals, steps: NDArray[np.float64] | None, accuracy: Accuracy | None
+) -> list[dict[str, Any]]:
+    """The areas with enough responses. With `steps`, as the public may see them."""
+    names = results_format.AREA_COLUMNS
+    if steps is not None:
+        totals = privacy.rounded(totals, steps, survey.min_responses)
+    results = summarise(totals, min_responses=survey.min_responses, accuracy=accuracy)
+    if steps is None:
+        return [dict(zip(names, row, strict=True)) for row in results_format.area_rows(results)]
+    step_of = dict(zip(totals.area.tolist(), steps.tolist(), strict=True))
+    own = [step_of[area] for area in results.area.tolist()]
+    rows = results_format.area_rows(privacy.widened(results, np.array(own)))
+    return [dict(zip(names, row, strict=True), rounded_to=step) for row, step in zip(rows, own, strict=True)]
 
 
 def labelled(
@@ -188,21 +160,19 @@ def labelled(
     ]
 
 
-def _compute(survey: Survey, level: Level) -> Published:
-    totals, counts = sums_of(survey, level)
-    accuracy = accuracy_of(survey)
-    results = summarise(totals, min_responses=survey.min_responses, accuracy=accuracy)
-    names = results_format.AREA_COLUMNS
-    rows = [dict(zip(names, row, strict=True)) for row in results_format.area_rows(results)]
-    columns, areas = labelled(survey, level, names, rows, accuracy)
+def results_of(survey: Survey, places: Places, level: Level, *, public: bool) -> Published:
+    totals, accuracy = totals_of(survey, places, level), accuracy_of(survey)
+    steps = privacy.steps_by_area(survey, places, level) if public else None
+    names = (*results_format.AREA_COLUMNS, *["rounded_to"] * public)
+    columns, areas = labelled(survey, level, names, summarised(survey, totals, steps, accuracy), accuracy)
     elsewhere = Message("This coefficient set was checked in another earthquake, and may be off in this one.")
     return Published(
         level=level,
         areas=areas,
-        response_count=counts["response_count"],
-        not_felt_count=counts["not_felt_count"],
-        without_area=counts["without_area"],
-        withheld_areas=results.withheld_areas,
+        response_count=int(places.sums["total"].sum()),
+        not_felt_count=int(places.sums["n_not_felt"].sum()),
+        without_area=int(places.sums["total"][places.areas(level) == 0].sum()),
+        withheld_areas=len(totals.area) - len(areas),
         columns=columns,
         accuracy=accuracy,
         notes=(elsewhere,) if survey.coefficients.definition.accuracy and not accuracy else (),

@@ -1,12 +1,10 @@
 """A survey's smoothed intensity by area, from its responses and its earthquake's stations."""
 
 import threading
-import time
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from django.core.cache import cache
 from django.db.models import Avg
 
 from intensity.errors import InputError
@@ -15,52 +13,54 @@ from intensity.questionnaire import AreaTotals, summarise
 from intensity.smoothing import smooth_areas
 from intensity.smoothing._layout import Layout, district_layout, mesh_layout
 from intensity.spatial import Hypocentre
+from surveys.memo import remembered
 from surveys.models import Station, Survey
 from surveys.places.gazetteer import gazetteer_of
-from surveys.results.areas import Level, Published, labelled, published, sums_of
+from surveys.results import privacy
+from surveys.results.areas import Published, labelled, results_of
+from surveys.results.sums import Level, Places, counts_of, places_of, recent_total, totals_of
 
 # Kriging takes seconds, so new responses wait this long to show. A change by staff shows at once.
 FRESH_FOR_S = 30
-_KEPT_FOR_S = 3600
-_computing = threading.Lock()
+# One kriging at a time leaves a core for the residents.
+_kriging = threading.Lock()
 
 
-def smoothed(survey: Survey, level: Level, *, at_once: bool = False) -> Published:
+def smoothed(survey: Survey, level: Level, *, public: bool = False, at_once: bool = False) -> Published:
     """`at_once` waits for the newest responses to be taken in."""
-    raw = published(survey, level)
     hypocentre = survey.earthquake.hypocentre if survey.earthquake else None
-    origin = hypocentre and f"{hypocentre.latitude},{hypocentre.longitude},{hypocentre.depth_km}"
-    key = f"smoothed:{survey.pk}:{survey.results_revision}:{level}:{origin}"
 
-    def cached() -> tuple[Published | None, bool]:
-        results, made_at = cache.get(key, (None, 0))
-        unchanged = results and results.response_count == raw.response_count
-        return results, bool(unchanged or (results and not at_once and time.time() - made_at < FRESH_FOR_S))
+    def make() -> Published:
+        with _kriging:
+            return _compute(survey, places_of(survey, at_once=at_once), level, hypocentre, public=public)
 
-    results, fresh = cached()
-    # A reader with something to show does not queue behind the one who is computing.
-    if not fresh and _computing.acquire(blocking=results is None or at_once):
-        try:
-            results, fresh = cached()
-            if not fresh:
-                results = _compute(survey, raw, hypocentre)
-                cache.set(key, (results, time.time()), _KEPT_FOR_S)
-        finally:
-            _computing.release()
-    assert results is not None
-    return results
+    return remembered(
+        ("smoothed", survey.pk, level, public, at_once),
+        make,
+        (survey.results_revision, hypocentre),
+        counts_of(survey).total if at_once else recent_total(survey, FRESH_FOR_S),
+        wait=at_once,
+        aside_within_s=2 * FRESH_FOR_S,
+    )
 
 
 def smoothed_without_stations(survey: Survey, level: Level) -> Published:
-    return _compute(survey, published(survey, level), None, with_stations=False)
+    return _compute(survey, places_of(survey, at_once=True), level, None, public=False, with_stations=False)
 
 
 def _compute(
-    survey: Survey, raw: Published, hypocentre: Hypocentre | None, *, with_stations: bool = True
+    survey: Survey,
+    places: Places,
+    level: Level,
+    hypocentre: Hypocentre | None,
+    *,
+    public: bool,
+    with_stations: bool = True,
 ) -> Published:
-    accuracy = raw.accuracy
-    totals, _ = sums_of(survey, raw.level)
-    layout = _layout(survey, raw.level, totals)
+    raw, totals = results_of(survey, places, level, public=public), totals_of(survey, places, level)
+    if public:
+        totals = privacy.rounded(totals, privacy.steps_by_area(survey, places, level), survey.min_responses)
+    accuracy, layout = raw.accuracy, _layout(survey, level, totals)
     stations = [station.observation for station in Station.objects.filter(earthquake__surveys=survey)]
     areas: list[dict[str, Any]] = []
     try:

@@ -6,20 +6,23 @@ from typing import Any
 
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.template.loader import render_to_string
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
-from django.views.decorators.cache import cache_control
 from django.views.decorators.http import require_safe
 
 from intensity.scale import CLASSES, COLOURS
-from surveys.access.visibility import survey_with_visible_results
+from surveys.access.visibility import manages, survey_with_visible_results
 from surveys.collect.pages import map_centre
-from surveys.models import Station
+from surveys.memo import period, remembered
+from surveys.models import Station, Survey
 from surveys.places.gazetteer import gazetteer_of
-from surveys.results.areas import Level, Published, default_level, published
+from surveys.prepared import Prepared
+from surveys.results.areas import Published, default_level, published
 from surveys.results.classes import class_table
 from surveys.results.layers import SHADINGS, Layer
 from surveys.results.smoothed import smoothed
+from surveys.results.sums import FRESH_FOR_S, Level
 from surveys.stations.comparison import compared_stations
 
 _ROWS_PER_PAGE = 30
@@ -33,14 +36,31 @@ _HEADINGS = {
 
 
 @require_safe
-@cache_control(private=True, no_cache=True)
 def results_map(request: HttpRequest, slug: str) -> HttpResponse:
     survey = survey_with_visible_results(request, slug)
-    gazetteer = gazetteer_of(survey)
     by = request.GET.get("by")
     level = Level(by) if by in Level.values else default_level(survey)
     layer = Layer(request.GET["layer"]) if request.GET.get("layer") in Layer.values else Layer.RAW
-    results = published(survey, level) if layer == Layer.RAW else smoothed(survey, level)
+    public = not manages(request, survey)
+    results = (published if layer == Layer.RAW else smoothed)(survey, level, public=public)
+    stations = compared_stations(survey, public=public)
+
+    def page() -> Prepared:
+        context = _context(request, survey, results, layer, stations) | {"is_exact": not public}
+        return Prepared(render_to_string("public/map.html", context, request), "text/html; charset=utf-8")
+
+    # Every open map asks again within seconds. Searches and later pages are too many to keep.
+    if not {name: request.GET[name] for name in request.GET}.items() <= {"by": level, "layer": layer}.items():
+        return page().response(request)
+    key = ("map page", survey.pk, public, get_language(), request.GET.urlencode())
+    revision = survey.results_revision, survey.is_open
+    return remembered(key, page, revision, (results, period(FRESH_FOR_S))).response(request)
+
+
+def _context(
+    request: HttpRequest, survey: Survey, results: Published, layer: Layer, stations: list[dict[str, Any]]
+) -> dict[str, Any]:
+    gazetteer, level = gazetteer_of(survey), results.level
     shading, headings = SHADINGS.get(layer), _headings_of(layer)
     has_hypocentre = survey.earthquake and survey.earthquake.hypocentre
     areas = results.areas
@@ -50,11 +70,10 @@ def results_map(request: HttpRequest, slug: str) -> HttpResponse:
     sort = request.GET.get("sort", "")
     sort = sort if sort.removeprefix("-") in headings else f"-{layer if layer in headings else 'intensity'}"
     areas = sorted(areas, key=lambda area: area[sort.removeprefix("-")] or 0, reverse=sort.startswith("-"))
-    stations = compared_stations(survey)
     near = sorted(
         (s for s in stations if s["in_survey_area"]), key=lambda s: (not s["questionnaire"], s["code"])
     )
-    context = {
+    return {
         "stations": near,
         "distant_stations": len(stations) - len(near),
         "sources": dict(Station.Origin.choices),
@@ -78,7 +97,6 @@ def results_map(request: HttpRequest, slug: str) -> HttpResponse:
         "no_trend": layer == Layer.FROM_TREND and results.areas and not any(a[layer] for a in results.areas),
         "outside_range": sum(area.get("outside_range", False) for area in results.areas),
     }
-    return render(request, "public/map.html", context)
 
 
 def _distribution(results: Published) -> list[dict[str, Any]]:

@@ -17,6 +17,7 @@ from rest_framework.views import APIView
 from surveys.access.visibility import managed_survey, managed_surveys, staff_organisation, visible_survey
 from surveys.models import CoefficientVersion, Earthquake, QuestionnaireVersion, Survey
 from surveys.questionnaires.versions import versions_of
+from surveys.results.sums import counts_of
 from surveys.setup.forms import EARTHQUAKE_FIELDS, SOURCE_REGION_FIELDS
 from surveys.setup.preparing import copy_survey
 from surveys.setup.surveys import SETTINGS, change_survey, create_survey, save_earthquake
@@ -92,12 +93,15 @@ class SurveySerializer(serializers.ModelSerializer[Survey]):
     earthquake = EarthquakeSerializer(allow_null=True)
     questionnaire = serializers.SerializerMethodField(help_text="The whole questionnaire file.")
     coefficients = serializers.CharField(source="coefficients.reference")
-    response_count = serializers.IntegerField(source="responses.count")
+    response_count = serializers.SerializerMethodField()
     district_count = serializers.IntegerField(source="districts.count")
 
     class Meta:
         model = Survey
         fields = [*SETTINGS, "status", "response_count", "district_count"]
+
+    def get_response_count(self, survey: Survey) -> int:
+        return counts_of(survey).stored
 
     def get_questionnaire(self, survey: Survey) -> dict[str, Any]:
         return dict(json.loads(survey.questionnaire.document))

@@ -102,5 +102,7 @@ def _check(survey: Survey) -> None:
 @transaction.atomic
 def save_earthquake(earthquake: Earthquake) -> Earthquake:
     earthquake.save()
+    for survey in earthquake.surveys.all():
+        survey.revise()
     record(earthquake.organisation, Message("Saved the earthquake %(name)s.", name=earthquake.label))
     return earthquake

@@ -21,9 +21,8 @@ from surveys.access.visibility import (
 )
 from surveys.distribution.links import form_address, is_local
 from surveys.models import Earthquake, Survey
-from surveys.places.districts import unplaced_responses
 from surveys.problems import add_to_form
-from surveys.results.areas import Level, status_counts
+from surveys.results.sums import Level, counts_of, unplaced_count
 from surveys.setup.forms import EarthquakeForm, SurveyForm
 from surveys.setup.surveys import change_survey, create_survey, save_earthquake
 
@@ -37,9 +36,9 @@ def home(request: HttpRequest) -> HttpResponse:
 @login_required
 def staff_home(request: HttpRequest) -> HttpResponse:
     organisation = staff_organisation(request)
-    surveys = managed_surveys(request).select_related(None).annotate(response_count=Count("responses"))
+    surveys = [(each, counts_of(each).stored) for each in managed_surveys(request).select_related(None)]
     earthquakes = organisation.earthquakes.annotate(station_count=Count("stations")).order_by("-occurred_at")
-    context = {"surveys": surveys.order_by("-id"), "earthquakes": earthquakes}
+    context = {"surveys": surveys, "earthquakes": earthquakes}
     return render(request, "staff/home.html", context)
 
 
@@ -85,17 +84,14 @@ def edit_survey(request: HttpRequest, slug: str | None = None) -> HttpResponse:
 @login_required
 def overview(request: HttpRequest, slug: str) -> HttpResponse:
     survey = managed_survey(request, slug)
-    counts = status_counts(survey)
     context = {
         "survey": survey,
-        "counts": counts,
-        "response_count": sum(counts.values()),
+        "counts": counts_of(survey),
         "district_count": survey.districts.count(),
-        "unplaced_count": unplaced_responses(survey).count(),
+        "unplaced_count": unplaced_count(survey),
         "warnings": survey.coefficients.definition.warnings(survey.questionnaire.definition),
         "form_address": form_address(request, survey),
         "is_local": is_local(request, survey),
-        "excluded_count": survey.responses.filter(excluded=True).count(),
         "is_researcher": is_researcher(request),
         "levels": list(Level),
     }

@@ -13,7 +13,12 @@ from rest_framework.views import APIView
 
 from intensity.formats.source import Source
 from intensity.instrumental import UNITS_IN_GAL
-from surveys.access.visibility import managed_earthquake, staff_organisation, survey_with_visible_results
+from surveys.access.visibility import (
+    managed_earthquake,
+    manages,
+    staff_organisation,
+    survey_with_visible_results,
+)
 from surveys.api_support import Pages, geojson_response
 from surveys.models import Station
 from surveys.problems import explain
@@ -122,4 +127,5 @@ class SurveyStations(APIView):
     @extend_schema(responses={(200, "application/geo+json"): OpenApiTypes.OBJECT})
     def get(self, request: Request, slug: str) -> HttpResponse:
         """The stations as GeoJSON points, each with the questionnaire intensity around it."""
-        return geojson_response(as_geojson(survey_with_visible_results(request, slug)))
+        survey = survey_with_visible_results(request, slug)
+        return geojson_response(as_geojson(survey, public=not manages(request, survey)))

@@ -4,16 +4,19 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from django.core.cache import cache
 
 from intensity.formats import _results as results_format
 from intensity.formats._writers import geojson_chunks
-from intensity.questionnaire import AreaTotals, summarise
+from intensity.questionnaire import AreaTotals
 from intensity.stations import comparison_radius_m, distance_m
+from surveys.memo import remembered
 from surveys.models import Station, Survey
 from surveys.places.gazetteer import gazetteer_of
 from surveys.results.accuracy import accuracy_of
-from surveys.results.areas import FRESH_FOR_S, Level, provenance, published, scores_of
+from surveys.results.areas import provenance, published, summarised
+from surveys.results.privacy import steps_for
+from surveys.results.sums import Level, recent_total
+from surveys.stations.nearby import near_stations
 
 COLUMNS = (
     *("code", "name", "source", "kind", "intensity", "class", "precision_m", "latitude", "longitude"),
@@ -23,23 +26,23 @@ _SHOWN = ("n", "intensity", "class", "low", "high")
 _METRES_PER_DEGREE_AT_LEAST = 110_000
 
 
-def compared_stations(survey: Survey) -> list[dict[str, Any]]:
+def compared_stations(survey: Survey, *, public: bool = False) -> list[dict[str, Any]]:
     """Stations with a position, with the keys of `COLUMNS`."""
     if survey.earthquake_id is None:
         return []
-    key = f"stations:{survey.pk}:{survey.results_revision}"
-    return cache.get_or_set(key, lambda: _compare(survey), FRESH_FOR_S) or []
+    key = ("stations", survey.pk, public)
+    return remembered(key, lambda: _compare(survey, public), survey.results_revision, recent_total(survey))
 
 
-def as_geojson(survey: Survey) -> Iterator[str]:
+def as_geojson(survey: Survey, *, public: bool) -> Iterator[str]:
     features = (
         (list(row.values()), results_format.point_geometry(row["latitude"], row["longitude"]))
-        for row in compared_stations(survey)
+        for row in compared_stations(survey, public=public)
     )
     return geojson_chunks(COLUMNS, features, {"survey": survey.slug, **provenance(survey)})
 
 
-def _compare(survey: Survey) -> list[dict[str, Any]]:
+def _compare(survey: Survey, public: bool) -> list[dict[str, Any]]:
     stations = list(Station.objects.filter(earthquake__surveys=survey, latitude__isnull=False))
     if not stations:
         return []
@@ -50,8 +53,8 @@ def _compare(survey: Survey) -> list[dict[str, Any]]:
         longitude=np.array([station.longitude for station in stations]),
         addresses=[""] * len(stations),
     )
-    districts = {area["area"]: area for area in published(survey, Level.DISTRICT).areas} if gazetteer else {}
-    circles = _circles(survey, stations)
+    districts = published(survey, Level.DISTRICT, public=public).by_code if gazetteer else {}
+    circles = _circles(survey, stations, public)
     rows = []
     for number, (station, position) in enumerate(zip(stations, placement.position.tolist(), strict=True)):
         around = circles.get(number)
@@ -87,13 +90,10 @@ def _compare(survey: Survey) -> list[dict[str, Any]]:
     return rows
 
 
-def _circles(survey: Survey, stations: list[Station]) -> dict[int, dict[str, Any]]:
+def _circles(survey: Survey, stations: list[Station], public: bool) -> dict[int, dict[str, Any]]:
     """By position in `stations`, for the circles that hold enough responses."""
-    located = scores_of(survey).filter(intensity__isnull=False, response__latitude__isnull=False)
-    rows = np.array(located.values_list("response__latitude", "response__longitude", "intensity")).reshape(
-        -1, 3
-    )
-    latitude, longitude, intensity = rows[np.argsort(rows[:, 0])].T
+    rows = near_stations(survey, stations)
+    latitude, longitude, intensity, _ = rows[np.argsort(rows[:, 0])].T
     radii = [comparison_radius_m(station.precision_m or 0) for station in stations]
     sums = np.zeros((3, len(stations)))
     for number, (station, radius) in enumerate(zip(stations, radii, strict=True)):
@@ -106,16 +106,9 @@ def _circles(survey: Survey, stations: list[Station]) -> dict[int, dict[str, Any
     totals = AreaTotals(
         np.arange(len(stations)), sums[0], sums[1], sums[2], cv_count=none, cv_sum=none, n_not_felt=none
     )
-    circles = {}
-    accuracy = accuracy_of(survey)
-    for row in results_format.area_rows(
-        summarise(totals, min_responses=survey.min_responses, accuracy=accuracy)
-    ):
-        area = dict(zip(results_format.AREA_COLUMNS, row, strict=True))
-        number = int(area["area"])
-        circles[number] = {
-            "radius_m": radii[number],
-            "district": None,
-            **{name: area[name] for name in _SHOWN},
-        }
-    return circles
+    areas = summarised(survey, totals, steps_for(totals.n) if public else None, accuracy_of(survey))
+    return {
+        int(area["area"]): {"radius_m": radii[int(area["area"])], "district": None}
+        | {name: area[name] for name in _SHOWN}
+        for area in areas
+    }

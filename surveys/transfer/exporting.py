@@ -23,9 +23,10 @@ from surveys.places.gazetteer import gazetteer_of
 from surveys.reports.snapshot import snapshot_of
 from surveys.results import areas
 from surveys.results.smoothed import smoothed
+from surveys.results.sums import Level
 
 FORMATS = ("csv", "xlsx", "geojson")
-CONTENTS = ("responses", *areas.Level.values)
+CONTENTS = ("responses", *Level.values)
 MEDIA_TYPES = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -62,7 +63,11 @@ def export(request: HttpRequest, slug: str, content: str, file_format: str) -> H
             features = ((row, results_format.point_geometry(row[2], row[3])) for row in rows)
             return _streamed(name, geojson_chunks(header, features, {"survey": survey.slug, **named}))
     else:
-        results = (smoothed if smooth else areas.published)(survey, areas.Level(content))
+        results = (
+            smoothed(survey, Level(content), at_once=True)
+            if smooth
+            else areas.published(survey, Level(content))
+        )
         if file_format == "geojson":
             return _streamed(name, areas.as_geojson(survey, results))
         header = [*results.columns, "class_ja"]

@@ -11,17 +11,28 @@ from intensity.formats.responses import ResponseFile, read_responses
 from intensity.formats.source import Source
 from surveys.access.accounts import role_of
 from surveys.audit import log
-from surveys.collect.storing import Entry, derive, store
-from surveys.models import Batch, Response, ResponseImport, Role, Survey
+from surveys.collect.storing import Entry, derive
+from surveys.jobs import PASSING_FAULTS
+from surveys.models import Batch, ResponseImport, Role, Survey
 from surveys.places.gazetteer import gazetteer_of
+from surveys.results.sums import counts_of
 from surveys.tasks import advance_import
 from surveys.transfer.report import report_of
 from surveys.transfer.review import digest_of, entries_of, review
+from surveys.transfer.staging import (
+    clear_leftovers,
+    has_changed,
+    importing_into,
+    remove_leftovers,
+    stage,
+    with_leftovers,
+)
 
 Status = ResponseImport.Status
 
 # A smaller file takes a second or two, so the page waits for it; a larger one goes to the worker.
 LARGEST_INLINE_BYTES = 2 * 2**20
+_MOST_STORED_FOR_INLINE = 50_000
 
 
 def upload(
@@ -58,23 +69,26 @@ def commit(
 
 def discard(*, job: ResponseImport) -> None:
     removable = ResponseImport.objects.filter(pk=job.pk).exclude(status__in=[Status.IMPORTING, Status.DONE])
-    if not removable.delete()[0]:
+    clear_leftovers(job.survey)
+    if not removable.exclude(pk__in=with_leftovers()).delete()[0]:
         raise InputError(Message("An import that has begun cannot be discarded."))
 
 
-@transaction.atomic
 def undo(*, job: ResponseImport, user: User | None = None) -> None:
     """Delete the responses that an import added. The file can then be imported again."""
-    survey = job.survey.locked()
-    if user and role_of(user) != Role.ADMINISTRATOR and (job.uploaded_by != user or reviewed_in(job)):
-        raise InputError(
-            Message("Ask an administrator: someone else imported this file, or its responses were reviewed.")
-        )
-    if not ResponseImport.objects.filter(pk=job.pk, status=Status.DONE).update(status=Status.UNDONE):
-        raise InputError(Message("Only a finished import can be undone."))
-    job.responses.only("pk").delete()
-    log.record(survey, Message("Undid the import of %(file)s.", file=job.file_name))
-    survey.revise()
+    with transaction.atomic():
+        survey = job.survey.locked()
+        if user and role_of(user) != Role.ADMINISTRATOR and (job.uploaded_by != user or reviewed_in(job)):
+            raise InputError(
+                Message(
+                    "Ask an administrator: someone else imported this file, or its responses were reviewed."
+                )
+            )
+        if not ResponseImport.objects.filter(pk=job.pk, status=Status.DONE).update(status=Status.UNDONE):
+            raise InputError(Message("Only a finished import can be undone."))
+        log.record(survey, Message("Undid the import of %(file)s.", file=job.file_name))
+    # If this process dies, or an import is under way, the worker finishes it.
+    clear_leftovers(survey)
 
 
 def reviewed_in(job: ResponseImport) -> int:
@@ -94,15 +108,8 @@ def drop_uploads_holding(survey: Survey, digest: str) -> None:
         )
 
 
-def resume_interrupted() -> None:
-    """Queue again what a stopped process left. Work that is still running elsewhere is not doubled."""
-    running = ResponseImport.objects.filter(status__in=[Status.CHECKING, Status.IMPORTING])
-    for pk in running.values_list("pk", flat=True):
-        advance_import.enqueue(pk)
-
-
 def _start(job: ResponseImport) -> ResponseImport:
-    if len(job.content) > LARGEST_INLINE_BYTES:
+    if len(job.content) > LARGEST_INLINE_BYTES or counts_of(job.survey).stored > _MOST_STORED_FOR_INLINE:
         advance_import.enqueue(job.pk)
     else:
         advance(job.pk)
@@ -110,19 +117,31 @@ def _start(job: ResponseImport) -> ResponseImport:
 
 
 def advance(pk: int) -> None:
-    job = ResponseImport.objects.filter(pk=pk).select_related("survey").first()
-    if job is None or not job.is_running:
+    """A survey's imports go one at a time. One that finds another at work is left for the worker."""
+    if (survey := Survey.objects.filter(imports=pk).first()) is None:
         return
-    unchanged = ResponseImport.objects.filter(pk=pk, status=job.status)
-    try:
-        (_check if job.status == Status.CHECKING else _commit)(job, unchanged.update)
-    except InputError as error:
-        unchanged.update(status=Status.FAILED, content=b"", problems=[p.to_dict() for p in error.problems])
-    except Exception:
-        cause = Message("The import stopped on an internal error, and nothing was stored. Try again.")
-        retry = Status.READY if job.status == Status.IMPORTING else Status.FAILED
-        unchanged.update(status=retry, notes=[cause.to_dict()])
-        raise
+    with importing_into(survey) as is_mine:
+        job = ResponseImport.objects.filter(pk=pk).select_related("survey").first() if is_mine else None
+        if job is None or not job.is_running:
+            return
+        unchanged = ResponseImport.objects.filter(pk=pk, status=job.status)
+        try:
+            (_check if job.status == Status.CHECKING else _commit)(job, unchanged.update)
+        except InputError as error:
+            unchanged.update(
+                status=Status.FAILED, content=b"", problems=[p.to_dict() for p in error.problems]
+            )
+        except PASSING_FAULTS:
+            raise
+        except Exception:
+            give_up(pk)
+            raise
+
+
+def give_up(pk: int) -> None:
+    notes = [Message("The import stopped on an internal error, and nothing was stored. Try again.").to_dict()]
+    for status, then in ((Status.CHECKING, Status.FAILED), (Status.IMPORTING, Status.READY)):
+        ResponseImport.objects.filter(pk=pk, status=status).update(status=then, notes=notes)
 
 
 def _read(job: ResponseImport, survey: Survey) -> tuple[ResponseFile, list[Entry]]:
@@ -140,6 +159,7 @@ def _read(job: ResponseImport, survey: Survey) -> tuple[ResponseFile, list[Entry
 
 def _check(job: ResponseImport, record: Callable[..., int]) -> None:
     survey = job.survey
+    remove_leftovers(survey)
     file, entries = _read(job, survey)
     outcome = review(survey, file, entries)
     report = report_of(survey, file, outcome, derive(survey, outcome.new))
@@ -152,30 +172,25 @@ def _check(job: ResponseImport, record: Callable[..., int]) -> None:
 
 
 def _commit(job: ResponseImport, record: Callable[..., int]) -> None:
-    # All the work is done before the lock is taken, and done again if staff changed the survey meanwhile.
+    # It is all done again if staff changed the survey meanwhile.
     while True:
+        remove_leftovers(job.survey)
         survey = Survey.objects.get(pk=job.survey_id)
+        erasures = survey.erasures.count()
         file, entries = _read(job, survey)
         outcome = review(survey, file, entries)
         if job.add_lookalikes:
             outcome.new, outcome.lookalikes = outcome.new + outcome.lookalikes, []
-        derived = derive(survey, outcome.new)
-        report = report_of(survey, file, outcome, derived)
+        report = report_of(survey, file, outcome, derive(survey, outcome.new))
         if outcome.problems and not job.skip_invalid:
             record(status=Status.READY, **report)
             return
+        change = stage(survey, job, outcome.new)
         with transaction.atomic():
-            if survey.locked().results_revision != survey.results_revision:
+            if change is None or has_changed(survey) or survey.erasures.count() != erasures:
                 continue
             if record(status=Status.DONE, content=b"", **(report | {"sample": []})):
-                store(
-                    survey,
-                    outcome.new,
-                    derived,
-                    channel=Response.Channel.FILE,
-                    source_import=job,
-                    batch=job.batch,
-                )
+                change.save()
                 survey.revise()
                 event = Message(
                     "Imported responses from %(file)s: %(count)s.", file=job.file_name, count=len(outcome.new)

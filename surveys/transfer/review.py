@@ -11,7 +11,8 @@ from intensity._arrays import with_none_for_nan
 from intensity.errors import Message, Problem
 from intensity.formats.responses import ResponseFile
 from intensity.questionnaire import Answers
-from surveys.collect.storing import Entry
+from surveys.bulk import in_parts
+from surveys.collect.storing import Entry, ids_by_reference
 from surveys.models import Erasure, Response, Survey
 from surveys.models.responses import as_given
 
@@ -62,7 +63,16 @@ def entries_of(file: ResponseFile, id_prefix: str) -> list[Entry]:
 
 
 def review(survey: Survey, file: ResponseFile, entries: list[Entry]) -> Review:
-    stored = {row[0]: _Stored(*row) for row in survey.responses.values_list(*_Stored._fields).iterator(5000)}
+    # The many responses from the web matter only if the file names them.
+    named = ids_by_reference(Response, survey, [entry.reference for entry in entries if entry.reference])
+    others = survey.responses.filter(source_import=None)
+    relevant = [survey.responses.filter(source_import__in=survey.imports.all())]
+    relevant += [others.filter(pk__in=part) for part in in_parts(list(named.values()))]
+    stored = {
+        row[0]: _Stored(*row)
+        for rows in relevant
+        for row in rows.values_list(*_Stored._fields).iterator(5000)
+    }
     # A spreadsheet turns the id 007 into 7.
     by_number = {reference.lstrip("0"): row for reference, row in stored.items() if reference.isdecimal()}
     erasures = list(survey.erasures.all())

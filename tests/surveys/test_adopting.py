@@ -7,16 +7,18 @@ from dataclasses import replace
 from threading import Event
 
 import pytest
-from django.core.cache import cache
 from django.db import connection, transaction
 
 from intensity.errors import InputError
 from intensity.formats.coefficients import coefficients_to_document
 from surveys.calibration import adopting
-from surveys.collect.submitting import submit_response
+from surveys.collect.submitting import Sent, submit_response
+from surveys.housekeeping import resume_interrupted
+from surveys.memo import forget_all
 from surveys.models import CoefficientVersion, Response, Survey
 from surveys.questionnaires.versions import import_version
-from surveys.results.areas import Level, published
+from surveys.results.areas import published
+from surveys.results.sums import Level
 from tests.fixtures import run_worker
 from tests.samples import IN_WEST, TYPICAL, responses_csv, source
 
@@ -38,20 +40,13 @@ def higher(survey, api, coefficients, monkeypatch):
 
 
 def shown():
-    cache.clear()
+    forget_all()
     (area,) = published(Survey.objects.get(slug="town"), Level.DISTRICT).areas
     return area["n"], round(area["intensity"], 4)
 
 
 def submit(survey):
-    return submit_response(
-        survey=survey,
-        response_id=uuid.uuid4(),
-        answers=TYPICAL,
-        channel=Response.Channel.API,
-        client="",
-        **PLACE,
-    )
+    return submit_response(survey=survey, sent=Sent(uuid.uuid4(), TYPICAL, Response.Channel.API, "", **PLACE))
 
 
 def test_every_reading_during_an_adoption_is_wholly_old_and_late_responses_count(
@@ -72,10 +67,12 @@ def test_every_reading_during_an_adoption_is_wholly_old_and_late_responses_count
     assert shown() == (14, NEW)
 
 
-def test_a_response_that_read_the_survey_before_the_change_is_scored_under_both(survey, officer, higher):
+def test_a_response_that_read_the_survey_before_the_change_is_scored_under_the_new_set(
+    survey, officer, higher
+):
     adopting.adopt(survey=survey, coefficients=higher, user=officer)
     run_worker()
-    assert round(submit(survey).score.intensity, 4) == OLD
+    assert round(submit(survey).score.intensity, 4) == NEW
     assert shown() == (11, NEW)
 
 
@@ -125,7 +122,7 @@ def test_a_rescoring_that_dies_changes_nothing_and_resumes(survey, officer, high
         with pytest.raises(KeyboardInterrupt):
             adopting.rescore(adoption.pk)
     assert shown() == (10, OLD)
-    adopting.resume_interrupted()
+    resume_interrupted()
     run_worker()
     assert shown() == (10, NEW)
 

@@ -6,6 +6,7 @@ from django.db.models import F
 
 from surveys.calibration import running
 from surveys.demo import town
+from surveys.housekeeping import resume_interrupted
 from surveys.models import Calibration, Earthquake, Station
 from surveys.places.gazetteer import gazetteer_of
 from tests.fixtures import Api, run_worker, staff_member
@@ -24,7 +25,7 @@ def start(api, **settings):
 
 
 def test_calibrate_compare_adopt_export_and_go_back_by_api(demo, api, public):
-    before = public.read("surveys/demo/results/")
+    before = api.read("surveys/demo/results/")
     queued = start(api)
     assert (queued.status_code, queued.json()["status"], queued.json()["result"]) == (202, "waiting", None)
     run_worker()
@@ -34,11 +35,11 @@ def test_calibrate_compare_adopt_export_and_go_back_by_api(demo, api, public):
     assert api.get(f"/api/v1/calibrations/{job['id']}/figures/{job['figures'][0]}.png").content.startswith(
         b"\x89PNG"
     )
-    assert public.read("surveys/demo/results/") == before
+    assert api.read("surveys/demo/results/") == before
 
     assert api.send("post", "surveys/demo/adoptions/", {"coefficients": job["result"]}).status_code == 202
     run_worker()
-    after = public.read("surveys/demo/results/")
+    after = api.read("surveys/demo/results/")
     assert (after["coefficients"], after["valid_range"]) == (job["result"], job["validation"]["valid_range"])
     assert error_of(demo, after) < 0.2 < 0.3 < error_of(demo, before)
     assert {feature["properties"]["outside_range"] for feature in after["features"]} == {True, False}
@@ -71,7 +72,7 @@ def test_calibrate_compare_adopt_export_and_go_back_by_api(demo, api, public):
         {"coefficients": api.read("surveys/demo/adoptions/")[0]["previous"]},
     )
     run_worker()
-    assert public.read("surveys/demo/results/") == before
+    assert api.read("surveys/demo/results/") == before
 
 
 def test_the_matches_shown_are_those_that_a_calibration_uses(demo, api):
@@ -128,7 +129,7 @@ def test_a_calibration_that_was_cut_off_runs_again_and_a_crash_is_recorded(demo,
     job = Calibration.objects.get(pk=start(api, method="anchor").json()["id"])
     Calibration.objects.update(status="running", progress=0.5)
     assert "50%" in staff.get(f"/staff/calibrations/{job.pk}/").text
-    running.resume_interrupted()
+    resume_interrupted()
     run_worker()
     assert "Keep the parent set" in staff.get(f"/staff/calibrations/{job.pk}/").text
 
@@ -177,10 +178,10 @@ def test_a_sets_error_is_claimed_only_in_the_earthquake_that_checked_it(demo, ap
     run_worker()
     Earthquake.objects.update(name="renamed")
     demo.revise()
-    assert public.read("surveys/demo/results/")["valid_range"]
+    assert api.read("surveys/demo/results/")["valid_range"]
 
     Station.objects.update(intensity=F("intensity") - 1)
     demo.revise()
-    results = public.read("surveys/demo/results/")
+    results = api.read("surveys/demo/results/")
     assert (results["valid_range"], "another earthquake" in results["notes"][0]) == (None, True)
     assert "were checked against stations" not in public.get("/s/demo/map/").text

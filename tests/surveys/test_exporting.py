@@ -96,8 +96,8 @@ def test_exports_are_complete_across_batches_and_sheets(filled, api, monkeypatch
     assert api.import_file(book)["known_rows"] == 18
 
 
-def test_result_exports_agree_with_the_map(filled, api, public):
-    shown = public.read("surveys/town/results/")
+def test_result_exports_agree_with_the_map(filled, api):
+    shown = api.read("surveys/town/results/")
     assert json.loads(download(api, "district.geojson")) == shown
     [row] = csv.DictReader(io.StringIO(download(api, "district.csv").decode("utf-8-sig")))
     assert (row["area"], float(row["intensity"])) == (WEST, shown["features"][0]["properties"]["intensity"])

@@ -3,6 +3,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django_tasks_db.models import DBTaskResult
 
 from surveys.collect import storing
+from surveys.housekeeping import resume_interrupted
 from surveys.models import Response, ResponseImport, Score
 from surveys.transfer import importing
 from tests.samples import COLLAPSE, EAST, NORTH, TYPICAL, WEST, responses_csv
@@ -119,8 +120,8 @@ def test_a_large_file_goes_to_the_worker_and_outlives_it(api, monkeypatch):
     run_queue()
     assert api.send("post", f"surveys/town/imports/{job['id']}/commit/", {}).status_code == 202
     DBTaskResult.objects.all().delete()
-    importing.resume_interrupted()
-    importing.resume_interrupted()
+    resume_interrupted()
+    resume_interrupted()
     run_queue()
     assert counts(api.read(f"surveys/town/imports/{job['id']}/")) == ("done", 1500, 0, 0)
     assert Score.objects.count() == 1500

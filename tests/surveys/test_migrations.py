@@ -3,13 +3,13 @@
 import json
 
 import pytest
-from django.core.cache import cache
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
 from intensity.formats.coefficients import coefficients_to_document
 from intensity.formats.questionnaire import questionnaire_to_document
+from surveys.memo import forget_all
 from tests.fixtures import Api
 from tests.samples import TYPICAL
 
@@ -67,7 +67,7 @@ def stored_by_the_first_release(questionnaire, coefficients):
             status="scored",
         )
     migrate_to()
-    cache.clear()
+    forget_all()
 
 
 def test_its_survey_results_and_staff_carry_on(stored_by_the_first_release, django_user_model):

@@ -8,6 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from benchmarks._scanner import SPOILED
 from intensity.errors import InputError
+from surveys.housekeeping import resume_interrupted
 from surveys.models import PrintRun, Response, Scan, ScanPage, ScanSource, Sheet
 from surveys.paper import identifying, scanning
 from surveys.paper.marksheet.codes import sheet_label
@@ -117,7 +118,7 @@ def test_every_page_of_a_messy_box_is_accounted_for(survey, make_survey, api, st
 
 def test_reading_resumes_after_a_crash_and_joins_photocopies_across_files(survey, api, answers, monkeypatch):
     pages = printed(api, count=0, district=WEST)(answers)
-    number = upload(api, *(as_file([page], "JPEG") for page in pages), as_file(pages)).json()["id"]
+    upload(api, *(as_file([page], "JPEG") for page in pages), as_file(pages))
     read_page, calls = identifying.read_page, []
 
     def dying(*arguments):
@@ -129,8 +130,8 @@ def test_reading_resumes_after_a_crash_and_joins_photocopies_across_files(survey
     monkeypatch.setattr(identifying, "read_page", dying)
     monkeypatch.setattr(scanning, "_PAGES_A_TURN", 4)
     with pytest.raises(KeyboardInterrupt):
-        scanning.read_a_turn(number)
-    scanning.resume_interrupted()
+        run_worker()
+    resume_interrupted()
     run_worker()
     assert (len(calls), Scan.objects.get().status, Response.objects.get().answers) == (9, "done", answers)
     assert [(sheet.state, sheet.concern) for sheet in Sheet.objects.all()] == [

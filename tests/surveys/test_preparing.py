@@ -6,6 +6,7 @@ import pytest
 from django.utils import timezone
 
 from surveys.models import Earthquake, QuestionnaireVersion, Response, Survey
+from surveys.results.tallies import recounting
 from surveys.setup.surveys import change_survey
 from tests.samples import EAST, IN_WEST, NORTH, TYPICAL, WEST, responses_csv
 
@@ -186,7 +187,9 @@ def test_progress_shows_what_is_needed_against_households_and_at_stations(survey
             *[pinned] * 4, *[{"district": WEST}] * 26, *[{"district": EAST}] * 4, {"district": NORTH}
         )
     )
-    Response.objects.filter(given_district=EAST).update(submitted_at=timezone.now() - 2 * HOUR)
+    earlier = Response.objects.filter(given_district=EAST)
+    with recounting(survey, [each.pk for each in earlier]):
+        earlier.update(submitted_at=timezone.now() - 2 * HOUR)
     progress = api.read("surveys/town/progress/")
     # 35 responses from 350 households: half that share is 10 in the east.
     assert {f["id"]: (f["properties"]["need"], f["properties"]["needed"]) for f in progress["features"]} == {

@@ -2,11 +2,11 @@ import uuid
 from datetime import timedelta
 
 import pytest
-from django.core.cache import cache
 from django.utils import timezone
 
 from surveys.collect.storing import Entry, derive, store
 from surveys.demo import town
+from surveys.memo import forget_all
 from surveys.models import Decision, Response, ResponseImport, Role, Survey
 from surveys.places.districts import store_districts
 from surveys.quality.erasing import erase, minimise_due
@@ -32,7 +32,7 @@ def decide(api, number, action, **others):
 
 
 def west(public):
-    cache.clear()
+    forget_all()
     return next(
         (f["properties"] for f in public.read("surveys/town/results/")["features"] if f["id"] == WEST), None
     )

@@ -7,7 +7,7 @@ from shapely.geometry import Point, shape
 from intensity.formats._results import AREA_COLUMNS, area_rows
 from intensity.questionnaire import aggregate, answer_matrix, score
 from intensity.spatial import MESH_LEVELS, mesh_codes
-from surveys.demo.survey import prepare_demo
+from surveys.memo import forget_all
 from surveys.models import Survey
 from surveys.setup.surveys import change_survey
 from tests.samples import (
@@ -33,15 +33,14 @@ def areas(client, by="district", slug="town"):
     return [feature["properties"] for feature in client.read(f"surveys/{slug}/results/", by=by)["features"]]
 
 
-def test_the_database_gives_what_the_arrays_give(public, questionnaire, coefficients):
-    prepare_demo()
+def test_the_database_gives_what_the_arrays_give(demo, api, questionnaire, coefficients):
     stored = Survey.objects.get().responses.values_list("answers", "district__code", "latitude", "longitude")
     answers, codes, latitude, longitude = zip(*stored, strict=True)
     scores = score(answer_matrix(questionnaire, answers), questionnaire, coefficients)
     for level in LEVELS:
         keys = np.array(codes) if level == "district" else mesh_codes(latitude, longitude, level)
         expected = [dict(zip(AREA_COLUMNS, row, strict=True)) for row in area_rows(aggregate(scores, keys))]
-        found = [{name: area[name] for name in AREA_COLUMNS} for area in areas(public, level, "demo")]
+        found = [{name: area[name] for name in AREA_COLUMNS} for area in areas(api, level, "demo")]
         assert len(found) > 40
         assert found == [pytest.approx(area, abs=2e-6) for area in expected]
 
@@ -117,10 +116,12 @@ def test_the_table_sorts_and_searches(survey, api, public, django_assert_max_num
     api.import_file(responses_csv(*rows))
 
     def order(query):
+        forget_all()
         return [area["area"] for area in public.get(f"/s/town/map/?{query}").context["page"]]
 
-    with django_assert_max_num_queries(4):
-        assert order("")[0] == EAST
+    assert order("by=district")[0] == EAST
+    with django_assert_max_num_queries(2):
+        public.get("/s/town/map/?by=district")
     assert order("sort=n") == order("sort=-n")[::-1] == [EAST, NORTH, WEST]
     assert order("q=緑が丘&sort=nonsense&page=99&by=x") == [NORTH]
     distribution = public.get("/s/town/map/").context["distribution"]

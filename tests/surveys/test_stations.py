@@ -37,7 +37,7 @@ def test_each_station_stands_beside_the_questionnaire_around_it(earthquake, api,
             *[inside] * 3, outside, *[point(*IN_EAST, answers=COLLAPSE)] * 2, *[{"district": NORTH}] * 4
         )
     )
-    found = {f["id"]: f["properties"] for f in public.read("surveys/town/stations/")["features"]}
+    found = {f["id"]: f["properties"] for f in api.read("surveys/town/stations/")["features"]}
     west, north = found["W"]["questionnaire"], found["N"]["questionnaire"]
     assert (west["n"], west["radius_m"], found["W"]["difference"]) == (
         3,

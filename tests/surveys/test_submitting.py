@@ -6,6 +6,7 @@ import pytest
 from django.db import connection
 from django.db.models import F
 
+from surveys.collect.rate_limit import forget_old_addresses
 from surveys.models import Response, Score, SubmissionWindow
 from surveys.setup.surveys import change_survey
 from tests.fixtures import Api
@@ -140,6 +141,7 @@ def test_the_rate_limit_is_for_one_address_and_one_minute(public, settings):
     settings.TRUSTED_PROXIES = 0
     SubmissionWindow.objects.update(started_at=F("started_at") - timedelta(seconds=61))
     assert public.submit(district=WEST).status_code == 201
+    forget_old_addresses()
     assert SubmissionWindow.objects.count() == 1
 
 
@@ -150,7 +152,7 @@ def test_a_limit_of_zero_is_no_limit(public, settings):
 
 def test_a_submission_takes_few_queries(public, django_assert_max_num_queries):
     public.submit(district=WEST)
-    with django_assert_max_num_queries(11):
+    with django_assert_max_num_queries(12):
         assert public.submit(district=WEST).status_code == 201
 
 

@@ -16,6 +16,8 @@ _MODULES = {
     "serve": "_serving",
     "demo": "_serving",
     "worker": "_serving",
+    "backup": "_backing_up",
+    "restore": "_backing_up",
     "adduser": "_accounts",
     "addtoken": "_accounts",
     "scan": "_scan",

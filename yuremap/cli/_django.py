@@ -1,6 +1,7 @@
 """Starting Django for the commands that need it."""
 
 import os
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -8,7 +9,10 @@ import click
 import django
 from django.core import management
 from django.core.exceptions import ImproperlyConfigured
-from django.db import OperationalError
+from django.db import DatabaseError, connection
+
+from intensity.errors import Message
+from yuremap.cli._messages import say
 
 
 def start() -> None:
@@ -20,13 +24,40 @@ def start() -> None:
 
 
 @contextmanager
-def migrated_database() -> Iterator[None]:
+def usable_database() -> Iterator[None]:
     start()
     try:
-        management.call_command("migrate", verbosity=0, interactive=False)
         yield
-    except OperationalError as error:
+    except DatabaseError as error:
         raise click.ClickException(f"The database cannot be used: {error}") from None
+
+
+@contextmanager
+def migrated_database() -> Iterator[None]:
+    with usable_database():
+        from surveys.locks import exclusively
+        from yuremap._secret_key import agree_on_secret_key
+
+        # Hosts that start together take turns.
+        while True:
+            with exclusively("migrating") as is_mine:
+                if is_mine:
+                    _migrate()
+                    break
+            time.sleep(0.2)
+        agree_on_secret_key()
+        yield
+
+
+def _migrate() -> None:
+    from yuremap import _backups
+
+    if not _backups.pending_migrations():
+        return
+    if connection.vendor == "sqlite" and "surveys_survey" in connection.introspection.table_names():
+        _backups.back_up(path := _backups.new_path("before-upgrade"))
+        say(Message("Upgrading the database. A copy of it as it was is in %(file)s.", file=path))
+    management.call_command("migrate", verbosity=0, interactive=False)
 
 
 def management_command(name: str) -> click.Command | None:

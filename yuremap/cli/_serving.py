@@ -1,8 +1,5 @@
 """`yuremap serve`, `yuremap demo` and `yuremap worker`."""
 
-import logging
-import threading
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -10,8 +7,6 @@ import click
 
 from intensity.errors import Message
 from yuremap.cli._messages import say
-
-_MINIMISE_EVERY_S = 3600
 
 
 def _server_options(command: Callable[..., None]) -> Callable[..., Any]:
@@ -67,34 +62,12 @@ def demo(host: str, port: int, workers: int) -> None:
 @click.option("--with-parent", is_flag=True, hidden=True)
 def worker(with_parent: bool) -> None:
     """Run long jobs, such as imports, calibrations and reports. `serve` starts one by itself."""
-    from django.core.management import call_command
-
     from yuremap import _server
     from yuremap.cli._django import start
 
     start()
-    from surveys.calibration import adopting, running
-    from surveys.paper import scanning
-    from surveys.reports import making
-    from surveys.transfer import importing
-
     if with_parent:
         _server.stop_when_input_closes()
-    for jobs in (importing, running, adopting, making, scanning):
-        jobs.resume_interrupted()
-    threading.Thread(target=_keep_minimising, daemon=True).start()
-    call_command("db_worker", "--no-reload", "--no-startup-delay", verbosity=0)
+    from yuremap import _worker
 
-
-def _keep_minimising() -> None:
-    from django.db import connection
-
-    from surveys.quality.erasing import minimise_due
-
-    while True:
-        try:
-            minimise_due()
-        except Exception:
-            logging.getLogger(__name__).exception("Old remarks and places could not be dropped")
-        connection.close()
-        time.sleep(_MINIMISE_EVERY_S)
+    _worker.run()

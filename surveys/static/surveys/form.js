@@ -4,6 +4,8 @@ import { clearDraft, loadDraft, saveDraft } from "./draft.js";
 import { setUpPlace } from "./place.js";
 
 const SEND_TIMEOUT_MS = 30000;
+const FIRST_RETRY_S = 3;
+const LONGEST_RETRY_S = 60;
 const NOT_IN_DRAFT = ["search", "list", "pick"];
 
 const byId = (id) => document.getElementById(id);
@@ -17,6 +19,8 @@ const place = setUpPlace(form, save);
 const placeStep = steps.findIndex((step) => step.contains(byId("place")));
 const current = () => Number(field("step").value);
 let finished = false;
+let failures = 0;
+let retry;
 
 function save() {
   if (finished) return;
@@ -64,6 +68,7 @@ function render() {
 }
 
 function show(step) {
+  clearTimeout(retry);
   field("step").value = step;
   for (const id of ["errors", "restored", "send-failed"]) byId(id).hidden = true;
   render();
@@ -97,9 +102,10 @@ function next() {
 async function send() {
   const button = byId("send");
   if (button.disabled || !insistOnPlace()) return;
+  clearTimeout(retry);
   const label = button.textContent;
+  let asked = 0;
   Object.assign(button, { disabled: true, textContent: button.dataset.sending });
-  byId("send-failed").hidden = true;
   const giveUp = new AbortController();
   setTimeout(() => giveUp.abort(), SEND_TIMEOUT_MS);
   try {
@@ -109,6 +115,7 @@ async function send() {
       headers: { Accept: "application/json" },
       signal: giveUp.signal,
     });
+    asked = Number(response.headers.get("Retry-After")) || 0;
     // The server explains a refusal in a page of its own.
     if ([400, 403, 409].includes(response.status)) return form.submit();
     // Only the server's own receipt counts: a Wi-Fi sign-in page also answers 200.
@@ -119,8 +126,11 @@ async function send() {
   } catch {
     byId("send-failed").hidden = false;
     Object.assign(button, { disabled: false, textContent: label });
-    button.focus();
-    button.scrollIntoView({ block: "end" });
+    if (!failures++) button.scrollIntoView({ block: "end" });
+    if (document.activeElement === document.body) button.focus({ preventScroll: true });
+    // Longer each time, and scattered, so that a crowd does not come back all at once.
+    const backOff = Math.min(FIRST_RETRY_S * 1.5 ** (failures - 1), LONGEST_RETRY_S);
+    if (!button.hidden) retry = setTimeout(send, 1000 * (Math.max(asked, backOff / 2) + (Math.random() * backOff) / 2));
   }
 }
 

@@ -13,7 +13,7 @@ export function oneDecimal(value) {
   return ((Math.sign(value) * tenths) / 10).toFixed(1);
 }
 
-export const figure = (value) => ` (${oneDecimal(value)})`;
+export const figure = (value, step = 0) => ` (${step > 0.1 ? "≈" : ""}${oneDecimal(value)})`;
 
 export function interval({ low, high }) {
   return low === null ? "—" : `${(Math.floor(low * 10) / 10).toFixed(1)}–${(Math.ceil(high * 10) / 10).toFixed(1)}`;

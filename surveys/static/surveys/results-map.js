@@ -31,7 +31,7 @@ export async function createResultsMap(container, shade = byClass) {
       return box;
     }
     if (shade(area)?.exact) box.append(element("p", `${words.layerName}: ${shade(area).exact}`, "strong"));
-    box.appendChild(element("p", "")).append(badge(area.class), figure(area.intensity));
+    box.appendChild(element("p", "")).append(badge(area.class), figure(area.intensity, area.rounded_to));
     box.append(element("p", `${words.n}: ${area.n ?? words.tooFew}`));
     box.append(element("p", `${words.interval}: ${interval(area)}`));
     if (area.estimate === "smoothed" && area.n !== null) box.append(element("p", `${words.raw}: ${oneDecimal(area.raw_intensity)}`));

@@ -1,0 +1,108 @@
+"""What keeps one person's intensity from being worked out of two public figures. See docs/privacy.md.
+
+A figure is rounded so coarsely that no one response shows in it. It may be exact only if it is that of a
+unit, and the unit has gained several responses since its last exact figure. The units never overlap:
+they are the districts, and for responses in no district the 1 km cells.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from django.db import OperationalError, transaction
+from numpy.typing import NDArray
+
+from intensity.questionnaire import AreaResults, AreaTotals
+from intensity.questionnaire._aggregation import Z_95
+from surveys.memo import remembered
+from surveys.models import Disclosure, Survey
+from surveys.results.sums import Level, Places
+
+# From each count on, the step. Count times step is 2 or more, and every class begins on a step.
+_COUNTS, _STEPS = np.array([(0, 0.5), (8, 0.25), (20, 0.1), (40, 0.05), (200, 0.01)]).T
+# JMA rounds to two decimals before it takes the class.
+_JMA_ROUNDING = 0.005
+_CV_PER_INTENSITY = 0.2
+
+
+def steps_for(counts: NDArray[Any]) -> NDArray[np.float64]:
+    return np.asarray(_STEPS[np.searchsorted(_COUNTS, counts, side="right") - 1])
+
+
+def steps_by_area(survey: Survey, places: Places, level: Level) -> NDArray[np.float64]:
+    """In the order of `totals_of`, with 0 for an exact figure."""
+    areas, units = places.areas(level), _units(places)
+    exact = remembered(("exact", survey.pk), lambda: _exact_units(survey, places), places)
+    keys, sums = places.grouped(areas)
+    unit_keys, unit_sums = places.grouped(units)
+    unit_size = dict(zip(unit_keys.tolist(), unit_sums["total"].tolist(), strict=True))
+    lowest, highest = np.full(len(keys), np.iinfo(np.int64).max), np.full(len(keys), np.iinfo(np.int64).min)
+    at = np.searchsorted(keys, areas[areas != 0])
+    np.minimum.at(lowest, at, units[areas != 0])
+    np.maximum.at(highest, at, units[areas != 0])
+    is_exact = [
+        unit == other and unit in exact and unit_size[unit] == size
+        for unit, other, size in zip(lowest.tolist(), highest.tolist(), sums["total"].tolist(), strict=True)
+    ]
+    return np.where(is_exact, 0, steps_for(sums["n"]))
+
+
+def rounded(totals: AreaTotals, steps: NDArray[np.float64], min_responses: int) -> AreaTotals:
+    """Sums that hold no more than may be shown, so that nothing derived from them can give more away."""
+    shown = totals.n >= min_responses
+    n, step = np.where(shown, totals.n, 0), np.where(steps > 0, steps, np.nan)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        # The middle of its step has the class of the true mean.
+        mean = np.floor((totals.mean + _JMA_ROUNDING) / step + 1e-9) * step + step / 2 * (step > _STEPS[-1])
+        sd = np.round(np.sqrt(totals.scatter / (n - 1)) / step) * step
+        cv_step = steps_for(totals.cv_count) * _CV_PER_INTENSITY
+        cv = np.round(totals.cv_sum / totals.cv_count / cv_step) * cv_step
+
+    def either(coarse: Any, exact: Any) -> Any:
+        return np.where(shown, np.where(steps > 0, np.nan_to_num(coarse), exact), 0)
+
+    return replace(
+        totals,
+        n=n,
+        intensity_sum=either(n * mean, totals.intensity_sum),
+        intensity_square_sum=either(n * mean**2 + (n - 1) * sd**2, totals.intensity_square_sum),
+        cv_sum=either(totals.cv_count * cv, totals.cv_sum),
+    )
+
+
+def widened(results: AreaResults, steps: NDArray[np.float64]) -> AreaResults:
+    """Intervals that hold the error of rounding too. `steps` follow `results`."""
+    margin = np.hypot(results.high - results.intensity, Z_95 * steps / np.sqrt(12))
+    return replace(results, low=np.maximum(results.intensity - margin, 0), high=results.intensity + margin)
+
+
+def _units(places: Places) -> NDArray[np.int64]:
+    return np.where(places.district != 0, places.district, -places.areas(Level.MESH_1KM))
+
+
+def _exact_units(survey: Survey, places: Places) -> set[int]:
+    """A figure is recorded in the database before it is shown, so every process keeps to one history."""
+    keys, sums = places.grouped(_units(places))
+    columns = keys.tolist(), sums["n"].tolist(), sums["intensity_sum"].round(6).tolist()
+    now = {str(key): [int(n), total, survey.coefficients_id] for key, n, total in zip(*columns, strict=True)}
+
+    def newly_exact(shown: dict[str, Any]) -> dict[str, Any]:
+        found = {}
+        for key, figure in now.items():
+            count, _, coefficients = shown.get(key, (0, 0, survey.coefficients_id))
+            is_rescored = figure[0] == count and figure[2] != coefficients
+            if is_rescored or figure[0] >= count + survey.min_responses:
+                found[key] = figure
+        return found
+
+    shown = Disclosure.objects.filter(survey=survey).values_list("areas", flat=True).first() or {}
+    if newly_exact(shown):
+        # On a full disk the map still shows, rounded.
+        with suppress(OperationalError):
+            with transaction.atomic():
+                stored, _ = Disclosure.objects.select_for_update().get_or_create(survey=survey)
+                stored.areas |= newly_exact(stored.areas)
+                stored.save()
+            shown = stored.areas
+    return {int(key) for key, figure in now.items() if shown.get(key) == figure}

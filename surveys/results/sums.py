@@ -1,0 +1,106 @@
+"""Reading the running sums: a survey's counts, and its sums by area."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from django.db import models
+from django.db.models import QuerySet, Sum
+from django.utils.translation import gettext_lazy
+from numpy.typing import NDArray
+
+from intensity.questionnaire import AreaTotals
+from intensity.spatial import coarsen_mesh
+from surveys.memo import period, remembered
+from surveys.models import Survey, Tally
+from surveys.places.gazetteer import gazetteer_of
+from surveys.results.tallies import SUMS
+
+# Readers share one computation for this long. With the map's polling it must stay well under 10 s.
+FRESH_FOR_S = 2
+
+
+class Level(models.TextChoices):
+    DISTRICT = "district", gettext_lazy("District")
+    MESH_1KM = "mesh1km", gettext_lazy("1 km mesh")
+    MESH_500M = "mesh500m", gettext_lazy("500 m mesh")
+    MESH_250M = "mesh250m", gettext_lazy("250 m mesh")
+
+
+class Counts(NamedTuple):
+    """`total` is without the excluded."""
+
+    total: int
+    not_felt: int
+    too_few: int
+    excluded: int
+
+    @property
+    def scored(self) -> int:
+        return self.total - self.not_felt - self.too_few
+
+    @property
+    def stored(self) -> int:
+        return self.total + self.excluded
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """The sums for each pair of a district's id and a 250 m cell, either of which is 0 for none."""
+
+    district: NDArray[np.int64]
+    mesh: NDArray[np.int64]
+    sums: dict[str, NDArray[Any]]
+
+    def areas(self, level: Level) -> NDArray[np.int64]:
+        return self.district if level == Level.DISTRICT else coarsen_mesh(self.mesh, level)
+
+    def grouped(self, keys: NDArray[np.int64]) -> tuple[NDArray[np.int64], dict[str, NDArray[Any]]]:
+        """The distinct keys but 0, in order, with their sums."""
+        distinct, group = np.unique(keys, return_inverse=True)
+        real = distinct != 0
+        sums = {name: np.bincount(group, values, len(distinct))[real] for name, values in self.sums.items()}
+        return distinct[real], sums
+
+
+def tallies_of(survey: Survey, *kinds: Tally.Kind) -> QuerySet[Tally]:
+    return Tally.objects.filter(survey=survey, coefficients_id=survey.coefficients_id, kind__in=kinds)
+
+
+def counts_of(survey: Survey) -> Counts:
+    rows = tallies_of(survey, Tally.Kind.HOUR, Tally.Kind.EXCLUDED).values_list("kind")
+    found = {kind: sums for kind, *sums in rows.annotate(Sum("total"), Sum("n_not_felt"), Sum("n_too_few"))}
+    total, not_felt, too_few = found.get(Tally.Kind.HOUR, (0, 0, 0))
+    return Counts(total, not_felt, too_few, found.get(Tally.Kind.EXCLUDED, [0])[0])
+
+
+def recent_total(survey: Survey, within_s: float = FRESH_FOR_S) -> int:
+    """A stamp for what is derived from the responses. Any other change gives the survey a new revision."""
+    key = ("total", survey.pk, within_s)
+    return remembered(key, lambda: counts_of(survey).total, survey.results_revision, period(within_s))
+
+
+def unplaced_count(survey: Survey) -> int:
+    missing = {"key": 0} if gazetteer_of(survey) else {"mesh": 0}
+    return int(
+        tallies_of(survey, Tally.Kind.PLACE).filter(**missing).aggregate(n=Sum("total", default=0))["n"]
+    )
+
+
+def places_of(survey: Survey, *, at_once: bool = False) -> Places:
+    def read() -> Places:
+        rows = list(
+            tallies_of(survey, Tally.Kind.PLACE).order_by("key", "mesh").values_list("key", "mesh", *SUMS)
+        )
+        district, mesh, *sums = np.array(rows, dtype=float).reshape(-1, 2 + len(SUMS)).T
+        return Places(district.astype(np.int64), mesh.astype(np.int64), dict(zip(SUMS, sums, strict=True)))
+
+    stamp = counts_of(survey).total if at_once else recent_total(survey)
+    return remembered(("places", survey.pk, at_once), read, survey.results_revision, stamp, wait=True)
+
+
+def totals_of(survey: Survey, places: Places, level: Level) -> AreaTotals:
+    keys, sums = places.grouped(places.areas(level))
+    codes = gazetteer_of(survey).codes
+    area = np.array([codes.get(key, "") for key in keys.tolist()]) if level == Level.DISTRICT else keys
+    return AreaTotals(area=area, **{name: sums[name] for name in SUMS if name not in ("total", "n_too_few")})

@@ -1,0 +1,135 @@
+"""Backups. Each is a SQLite database, whatever it was taken from, so later releases can migrate it."""
+
+import os
+import shutil
+import sqlite3
+import tempfile
+import uuid
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from django.conf import settings
+from django.core.management import call_command
+from django.db import DEFAULT_DB_ALIAS, connection, connections, transaction
+from django.db.migrations.executor import MigrationExecutor
+from django.utils import timezone
+
+from intensity.errors import InputError, Message, Problem
+from surveys.models import Organisation, Survey
+from yuremap._copying import copy_rows
+
+FORMAT_VERSION = 1
+_ALIAS = "backup"
+
+
+def new_path(label: str) -> Path:
+    folder = Path(settings.DATA_DIR, "backups")
+    folder.mkdir(exist_ok=True)
+    return folder / f"{label}-{timezone.localtime():%Y%m%d-%H%M%S}.sqlite3"
+
+
+def back_up(path: Path) -> None:
+    """Of one moment, while others go on writing. The file appears whole or not at all."""
+    if path.exists():
+        raise InputError(Problem(Message("This file exists. Choose another name."), str(path)))
+    if not MigrationExecutor(connection).loader.applied_migrations:
+        raise InputError(Message("This installation has no data yet. Is YUREMAP_DATA_DIR right?"))
+    with _scratch_file(path.parent) as partial:
+        if connection.vendor == "sqlite":
+            with connection.cursor() as cursor:
+                cursor.execute("VACUUM INTO %s", [str(partial)])
+        elif pending_migrations():
+            raise InputError(
+                Message("The database is from an earlier release. Back it up with that, or pg_dump.")
+            )
+        else:
+            with _migrated(partial), transaction.atomic():
+                connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+                copy_rows(DEFAULT_DB_ALIAS, _ALIAS)
+        with closing(sqlite3.connect(partial)) as written:
+            written.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+        with partial.open("rb+") as file:
+            os.fsync(file.fileno())
+        partial.replace(path)
+
+
+def restore(path: Path, *, replace: bool) -> Path | None:
+    """In one transaction. Returns where the data that it replaced was put."""
+    with _scratch_file(settings.DATA_DIR) as copy:
+        _copy_checked(path, copy)
+        with _migrated(copy):
+            earlier = new_path("before-restore") if Organisation.objects.exists() else None
+            if earlier and not replace:
+                raise InputError(
+                    Message(
+                        "This installation holds data. To replace it, stop the servers and add --replace."
+                    )
+                )
+            if earlier:
+                back_up(earlier)
+            # No process may take what it remembers of a survey for the restored one's.
+            Survey.objects.using(_ALIAS).update(
+                results_revision=uuid.uuid4(), districts_revision=uuid.uuid4()
+            )
+            copy_rows(_ALIAS, DEFAULT_DB_ALIAS)
+    return earlier
+
+
+def pending_migrations(alias: str = DEFAULT_DB_ALIAS) -> bool:
+    """Refuses a database that a later release has migrated."""
+    executor = MigrationExecutor(connections[alias])
+    loader = executor.loader
+    if any(
+        app == "surveys" and (app, name) not in loader.graph.nodes for app, name in loader.applied_migrations
+    ):
+        raise InputError(Message("This data is from a later release of Yuremap. Install that release."))
+    return bool(executor.migration_plan(loader.graph.leaf_nodes()))
+
+
+def _copy_checked(path: Path, copy: Path) -> None:
+    not_a_backup = Problem(
+        Message("This is not a Yuremap backup, or it is damaged or incomplete."), str(path)
+    )
+    # A database copied from a data folder may have its newest responses in the log beside it.
+    for ending in ("", "-wal"):
+        if not ending or Path(f"{path}{ending}").exists():
+            shutil.copyfile(f"{path}{ending}", f"{copy}{ending}")
+    try:
+        with closing(sqlite3.connect(copy)) as database:
+            is_whole = database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
+            is_ours = database.execute("SELECT 1 FROM django_migrations WHERE app = 'surveys'").fetchone()
+            (version,) = database.execute("PRAGMA user_version").fetchone()
+    except sqlite3.DatabaseError:
+        raise InputError(not_a_backup) from None
+    if not (is_whole and is_ours):
+        raise InputError(not_a_backup)
+    if version > FORMAT_VERSION:
+        raise InputError(
+            Problem(Message("Format version %(found)s needs a newer Yuremap.", found=version), str(path))
+        )
+
+
+@contextmanager
+def _scratch_file(folder: Path) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder) as own:
+        (path := Path(own, "backup")).touch(0o600)
+        yield path
+
+
+@contextmanager
+def _migrated(path: Path) -> Iterator[None]:
+    options = {
+        "init_command": "PRAGMA journal_mode=DELETE; PRAGMA synchronous=OFF; PRAGMA cache_size=-200000"
+    }
+    described = {"ENGINE": "django.db.backends.sqlite3", "NAME": path, "OPTIONS": options}
+    connections.settings[_ALIAS] = connections.configure_settings({DEFAULT_DB_ALIAS: described})[
+        DEFAULT_DB_ALIAS
+    ]
+    try:
+        if pending_migrations(_ALIAS):
+            call_command("migrate", database=_ALIAS, verbosity=0, interactive=False)
+        yield
+    finally:
+        connections[_ALIAS].close()
+        del connections[_ALIAS], connections.settings[_ALIAS]
