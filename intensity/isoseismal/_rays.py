@@ -44,9 +44,19 @@ def _reach(inside: list[Span], outside: list[Span]) -> float:
     return float(np.sqrt(total)) if open_ended <= _MOST_OPEN_ENDED * total else np.nan
 
 
-def _spans(area: BaseGeometry) -> Iterator[list[Span]]:
+def _edges_near_rays(area: BaseGeometry) -> tuple[Any, Any]:
+    """Points, and which begin an edge. Most of a fine outline lies between two rays, and is left out."""
     points, ring = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(area)), return_index=True)
-    is_edge = ring[:-1] == ring[1:]
+    sector, within = np.divmod(np.degrees(np.arctan2(*points.T)) - 0.5, 1)
+    on_a_ray = (np.abs(within - 0.5) > 0.5 - 1e-9) | ~points.any(axis=1)
+    may_cross = (ring[:-1] == ring[1:]) & ((sector[:-1] != sector[1:]) | on_a_ray[:-1] | on_a_ray[1:])
+    starts = np.flatnonzero(may_cross)
+    kept = np.union1d(starts, starts + 1)
+    return points[kept], may_cross[kept[:-1]]
+
+
+def _spans(area: BaseGeometry) -> Iterator[list[Span]]:
+    points, is_edge = _edges_near_rays(area)
     for angle in ANGLES:
         along: Any = points @ [np.sin(angle), np.cos(angle)]
         aside: Any = points @ [np.cos(angle), -np.sin(angle)]
