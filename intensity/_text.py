@@ -15,6 +15,7 @@ _NO_ANSWER = re.compile(
 # Invisible marks go, and the two wave dashes that encodings confuse become one.
 _FOLDED = {0xFEFF: None, 0x200B: None, ord("〜"): "~"}
 _FORMULA = re.compile(r"'*[=+\-@\t\r\n＝＋－＠]")
+_WITH_MARKS = re.compile(r"[A-Za-z\u3041-\u30ff][\u0300-\u036f\u3099\u309a]{1,3}")
 _UNSTORABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufeff\ufffe\uffff]")
 
 
@@ -30,6 +31,9 @@ def means_no_answer(text: str) -> bool:
 def clean_text(text: str, longest: int = LONGEST_TEXT) -> str:
     """Free text as it is stored: trimmed, with one kind of line end and no control characters."""
     text = _UNSTORABLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n").strip()
+    if not text.isascii():
+        # macOS can store ガ as two characters. Normalising all the text would also change names' old kanji.
+        text = _WITH_MARKS.sub(lambda found: unicodedata.normalize("NFC", found[0]), text)
     if len(text) > longest:
         raise InputError(
             Message(

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from intensity.errors import InputError, Message, located
+from intensity.errors import InputError, Message, Problem, located
 from intensity.formats._archives import is_archive
 from intensity.formats._cells import heading_key, headings, read_column, read_number
 from intensity.formats._records.recognition import head_of, is_record
@@ -46,6 +46,8 @@ def read_hv(
 
 def _from_table(source: Source) -> HvSpectrum:
     table = read_tables(source, _LAYOUT)[0][0]
+    if not len(table.rows):
+        raise InputError(Problem(Message("The table has a header but no rows."), source.name))
     faults = table.broken_rows()
     axis = "frequency" if "frequency" in table.columns else "period"
     along, ratio = (

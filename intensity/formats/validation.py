@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from intensity.calibration import Agreement, Assessment, ConditionEffect, UsedStation, Validation
-from intensity.errors import Message, Translate
+from intensity.errors import InputError, Message, Translate
 from intensity.formats._json import Node
 
 __all__ = ["validation_from_document", "validation_to_document"]
@@ -31,17 +31,31 @@ def validation_to_document(validation: Validation, translate: Translate = str) -
 def validation_from_document(document: Mapping[str, Any]) -> Validation:
     """For a document that `validation_to_document` wrote."""
     Node(document).check_format(_FORMAT, _FORMAT_VERSION)
+    try:
+        return _validation(document)
+    except (AttributeError, KeyError, TypeError, ValueError, OverflowError):
+        raise InputError(Message("The file is truncated or damaged.")) from None
+
+
+def _validation(document: Mapping[str, Any]) -> Validation:
     return Validation(
         assessments=tuple(map(_assessment, document["assessments"])),
         stations=tuple(UsedStation(**station) for station in document["stations"]),
         candidate=document["candidate"],
         recommended=document["recommended"],
-        recommendation=Message.from_dict(document["recommendation"]),
+        recommendation=_message(document["recommendation"]),
         valid_range=_frozen(document["valid_range"]),
         effects=tuple(ConditionEffect(**effect) for effect in document["effects"]),
-        notes=tuple(map(Message.from_dict, document["notes"])),
+        notes=tuple(map(_message, document["notes"])),
         simulated=document["simulated"],
     )
+
+
+def _message(stored: Mapping[str, Any]) -> Message:
+    message = Message.from_dict(stored)
+    # A template that does not fit its values fails here, and not on the page that shows it.
+    message.render().encode()
+    return message
 
 
 def _assessment(stored: Mapping[str, Any]) -> Assessment:
