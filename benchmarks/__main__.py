@@ -16,6 +16,7 @@ _NAMES = (
     "paper",
     "instruments",
     "isoseismals",
+    "guards",
     "surge",
     "reading",
     "reading_millions",

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import IO
 
 from intensity.errors import InputError, Message, Problem
-from intensity.formats.source import Source, member_name
+from intensity.formats.source import Source, has_a_vast_index, member_name, member_of
 
 DEEPEST = 4
 LARGEST_MEMBER_BYTES = 512 * 2**20
@@ -29,6 +29,8 @@ def is_archive(data: bytes) -> bool:
     """A workbook is a zip too, but is not one."""
     if not data.startswith(b"PK\x03\x04"):
         return data.startswith(_GZIP) or data[257:262] == b"ustar"
+    if has_a_vast_index(data):
+        return True
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as zipped:
             return not {"[Content_Types].xml", "mimetype"} & set(zipped.namelist())
@@ -58,6 +60,9 @@ class Walk:
                 member = next(members, None)
             except OverLimit:
                 raise
+            except InputError as error:
+                yield error.problems[0]
+                return
             except _DAMAGE:
                 yield Problem(
                     Message("The file is damaged, incomplete or protected by a password."), archive.name
@@ -71,10 +76,13 @@ class Walk:
 
     def _members_of(self, archive: Source, raw: IO[bytes]) -> Iterator[Source]:
         if archive.is_zip:
+            if has_a_vast_index(archive.data):
+                raise _over_a_limit(archive)
             with zipfile.ZipFile(raw) as zipped:
-                for info in zipped.infolist():
-                    if not info.is_dir() and self._takes(archive, member_name(info), info.file_size):
-                        yield Source(f"{archive.name}/{member_name(info)}", zipped.read(info))
+                # The index gives every size, so too much is refused before any is unpacked.
+                files = [info for info in zipped.infolist() if not info.is_dir()]
+                for info in [i for i in files if self._takes(archive, member_name(i), i.file_size)]:
+                    yield member_of(archive, zipped, info)
             return
         stream = gzip.GzipFile(fileobj=raw) if archive.data.startswith(_GZIP) else raw
         head = stream.read(512)
@@ -102,11 +110,15 @@ class Walk:
         self._bytes += size
         self._members += 1
         if size > LARGEST_MEMBER_BYTES or self._bytes > LARGEST_TOTAL_BYTES or self._members > MOST_MEMBERS:
-            cause = Message(
-                "The archive is over a limit: %(member)s MB a file, %(total)s MB in all, or %(files)s files.",
-                member=LARGEST_MEMBER_BYTES // 2**20,
-                total=LARGEST_TOTAL_BYTES // 2**20,
-                files=MOST_MEMBERS,
-            )
-            raise OverLimit(Problem(cause, archive.name))
+            raise _over_a_limit(archive)
         return self.wanted(name)
+
+
+def _over_a_limit(archive: Source) -> OverLimit:
+    cause = Message(
+        "The archive is over a limit: %(member)s MB a file, %(total)s MB in all, or %(files)s files.",
+        member=LARGEST_MEMBER_BYTES // 2**20,
+        total=LARGEST_TOTAL_BYTES // 2**20,
+        files=MOST_MEMBERS,
+    )
+    return OverLimit(Problem(cause, archive.name))

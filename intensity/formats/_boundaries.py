@@ -17,6 +17,8 @@ from intensity.spatial import in_japan
 
 ToDegrees = Callable[[NDArray[np.float64]], NDArray[np.float64]]
 
+_MOST_CROSSINGS = 10_000
+
 
 def to_degrees_from(definition: str) -> ToDegrees:
     """From a coordinate system given as WKT or a name such as "EPSG:6673"."""
@@ -41,8 +43,29 @@ def read_geometry(geometry: Any) -> BaseGeometry | None:
 def repaired(area: BaseGeometry) -> BaseGeometry:
     if area.is_valid and area.geom_type != "GeometryCollection":
         return area
+    _check_crossings(area)
     valid = shapely.make_valid(area, method="structure", keep_collapsed=False)
     return shapely.union_all([part for part in shapely.get_parts(valid) if part.area > 0])
+
+
+def _check_crossings(area: BaseGeometry) -> None:
+    """Repair makes a piece for every crossing, and points out of order cross millions of times."""
+    rings = shapely.get_rings(shapely.get_parts(shapely.get_parts(area)))
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    if len(points) ** 2 < 2 * _MOST_CROSSINGS:
+        return
+    edges: Any = shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1)[ring[:-1] == ring[1:]])
+    tree, found = shapely.STRtree(edges), 0
+    for start in range(0, len(edges), 32):
+        # Each is found from both of its edges.
+        found += tree.query(edges[start : start + 32], predicate="crosses").shape[1]
+        if found > 2 * _MOST_CROSSINGS:
+            raise InputError(
+                Message(
+                    "The outline crosses itself more than %(most)s times. Are its points in order?",
+                    most=f"{_MOST_CROSSINGS:,}",
+                )
+            )
 
 
 def read_boundary(geometry: Any, to_degrees: ToDegrees | None) -> BaseGeometry | None:

@@ -12,6 +12,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from intensity._text import clean_text, fold, means_no_answer, undo_inert
 from intensity.errors import InputError, Message, Problem
+from intensity.formats._limits import MOST_FAULTS, too_many_faults
 from intensity.formats._table import Heading, Table
 
 Faults = list[tuple[int, Problem]]
@@ -58,8 +59,12 @@ def read_column(
         except InputError as error:
             causes[code] = error.problems[0].cause
     if causes:
-        for position in np.flatnonzero(np.isin(column.codes, list(causes))).tolist():
+        refused = np.flatnonzero(np.isin(column.codes, list(causes)))
+        too_many = len(faults) + len(refused) > MOST_FAULTS
+        for position in refused.tolist():
             faults.append((position, table.problem(position, causes[int(column.codes[position])], key)))
+            if too_many:
+                raise too_many_faults(faults[0][1])
     return np.asarray(values.take(column.codes))
 
 

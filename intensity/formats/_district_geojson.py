@@ -6,16 +6,17 @@ from collections.abc import Iterator
 from intensity.errors import Message, located
 from intensity.formats._boundaries import read_boundary, to_degrees_from
 from intensity.formats._district_fields import Piece, fields_by_key, piece_from_fields
-from intensity.formats._json import Node, load_json
+from intensity.formats._json import load_geojson
+from intensity.formats._limits import ShapeBudget
 from intensity.formats.source import Source
 
 # e-Stat's linked data names a district by an address that ends in S and its code.
 _LINKED_DATA_ID = re.compile(r"(?:.*/)?S(\d{9}|\d{11})")
 
 
-def read_district_geojson(source: Source) -> Iterator[Piece]:
+def read_district_geojson(source: Source, budget: ShapeBudget) -> Iterator[Piece]:
     with located(file=source.name):
-        root = Node(load_json(source))
+        root = load_geojson(source, budget)
         if root["type"].value not in ("FeatureCollection", "Feature"):
             root["type"].fail(
                 Message('This must be "%(name)s": is it the right file?', name="FeatureCollection")

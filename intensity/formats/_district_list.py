@@ -4,11 +4,14 @@ import re
 
 from intensity.errors import InputError, Message, Problem, located
 from intensity.formats._district_fields import Piece, piece_from_fields, recognise_field
-from intensity.formats._encoding import to_utf8
+from intensity.formats._encoding import text_of_lines
+from intensity.formats._limits import MOST_FEATURES, check_rows
 from intensity.formats._table import Layout, read_tables
 from intensity.formats._workbook import read_worksheets
 from intensity.formats.source import Source
 
+# A sheet's empty rows may all be written out.
+_MOST_LINES = 1_100_000
 _LAYOUT = Layout(
     recognise_field,
     lambda cells: "name" in cells or "code" in cells,
@@ -18,9 +21,11 @@ _LAYOUT = Layout(
 
 def read_district_list(source: Source, notes: list[Message]) -> list[Piece]:
     if (names := _bare_names(source)) is not None:
+        with located(file=source.name):
+            check_rows(sum(map(bool, names)), MOST_FEATURES)
         rows = [("", number, {"name": name}) for number, name in enumerate(names, 1) if name]
     else:
-        tables, table_notes = read_tables(source, _LAYOUT)
+        tables, table_notes = read_tables(source, _LAYOUT, most_rows=MOST_FEATURES)
         notes += table_notes
         if broken := [problem for table in tables for _, problem in table.broken_rows()]:
             raise InputError(*broken)
@@ -58,7 +63,7 @@ def _bare_names(source: Source) -> list[str] | None:
                 return None
             lines = [sheets[0].head[0][0], *columns[0].values[columns[0].codes]]
         else:
-            lines = [line.strip(' 　,\t"') for line in to_utf8(source.data)[0].decode().split("\n")]
+            lines = [line.strip(' 　,\t"') for line in text_of_lines(source.data, _MOST_LINES).split("\n")]
         if any(re.search(r"[<>{}。]", line) for line in lines[:5] if not re.search(r"[,\t;|]", line)):
             raise InputError(_LAYOUT.missing_header)
     first = next(filter(None, lines), "")

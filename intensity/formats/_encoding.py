@@ -4,6 +4,7 @@ import codecs
 import re
 
 from intensity.errors import InputError, Message, Problem
+from intensity.formats._limits import check_rows
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -31,6 +32,13 @@ def to_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, str]:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     # Ctrl-Z ends files from old Windows tools.
     return data.removesuffix(b"\x1a"), encoding
+
+
+def text_of_lines(data: bytes, most_lines: int) -> str:
+    """For a reader that makes an object of every line."""
+    text = to_utf8(data)[0]
+    check_rows(text.count(b"\n"), most_lines)
+    return text.decode()
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -6,7 +6,7 @@ from pathlib import Path, PurePosixPath
 from intensity.errors import InputError, Message, Problem
 from intensity.formats import _shapefile
 from intensity.formats._archives import is_archive
-from intensity.formats.source import Source
+from intensity.formats.source import Source, ZipBudget
 
 BOUNDARY_FILES = (*_shapefile.PARTS, ".geojson", ".json", ".zip")
 TABLE_FILES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
@@ -24,7 +24,8 @@ def relevant(names: list[str]) -> list[str]:
     return next(filter(None, kinds), [])
 
 
-def unpacked(sources: list[Source], depth: int) -> Iterator[Source]:
+def unpacked(sources: list[Source], depth: int, budget: ZipBudget | None = None) -> Iterator[Source]:
+    budget = budget or ZipBudget()
     for source in sources:
         if not (source.is_zip and is_archive(source.data)):
             yield source
@@ -32,5 +33,5 @@ def unpacked(sources: list[Source], depth: int) -> Iterator[Source]:
             cause = Message("Archives are nested more than %(most)s deep.", most=_DEEPEST_ARCHIVE)
             raise InputError(Problem(cause, file=source.name))
         else:
-            members = {member.name: member for member in source.unzip()}
-            yield from unpacked([members[name] for name in relevant(list(members))], depth + 1)
+            members = {member.name: member for member in source.unzip(budget)}
+            yield from unpacked([members[name] for name in relevant(list(members))], depth + 1, budget)

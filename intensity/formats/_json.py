@@ -7,14 +7,21 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, NoReturn, TypeVar
 
+import numpy as np
+
 from intensity._text import clean_text
 from intensity.errors import InputError, Message, Problem
 from intensity.formats._encoding import to_utf8
+from intensity.formats._limits import ShapeBudget, check_size
 from intensity.formats.source import Source
 from intensity.questionnaire import Wording
 
 T = TypeVar("T")
 
+_LARGEST_MB = 300
+_DEEPEST = 64
+_MOST_VALUES = 20_000_000
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{},'))
 _JSON_START = re.compile(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\x00]*\{")
 _IDENTIFIER = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}")
 
@@ -24,7 +31,9 @@ def looks_like_json(source: Source) -> bool:
 
 
 def load_json(source: Source) -> Any:
+    check_size(len(source.data), _LARGEST_MB)
     data, _ = to_utf8(source.data)
+    _check_structure(data)
     try:
         return json.loads(data, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -39,6 +48,25 @@ def load_json(source: Source) -> Any:
         raise
     except (RecursionError, ValueError):
         raise InputError(Message("The JSON is nested too deeply or holds too long a number.")) from None
+
+
+def load_geojson(source: Source, budget: ShapeBudget) -> "Node":
+    # Every position opens a bracket, as do the few lists that hold them.
+    budget.take(vertices=source.data.count(b"["), features=source.data.count(b'"Feature"'))
+    return Node(load_json(source))
+
+
+def _check_structure(data: bytes) -> None:
+    """Before parsing, which takes some 30 times the size of a file of small values."""
+    unescaped = data.replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(unescaped.translate(None, _NOT_STRUCTURE), dtype=np.uint8)
+    marks = marks[~np.logical_xor.accumulate(marks == ord('"'))]
+    opens = (marks == ord("[")) | (marks == ord("{"))
+    if np.count_nonzero(opens) + np.count_nonzero(marks == ord(",")) > _MOST_VALUES:
+        raise InputError(Message("The JSON has more than %(most)s values.", most=f"{_MOST_VALUES:,}"))
+    steps = opens.view(np.int8) - ((marks == ord("]")) | (marks == ord("}")))
+    if steps[steps != 0][: 2 * _MOST_VALUES].cumsum(dtype=np.int32).max(initial=0) > _DEEPEST:
+        raise InputError(Message("The JSON is nested too deeply: more than %(most)s levels.", most=_DEEPEST))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -6,7 +6,7 @@ import struct
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from typing import Any
+from typing import Any, Literal
 
 import shapefile
 
@@ -14,15 +14,19 @@ from intensity.errors import InputError, Message, located
 from intensity.formats._boundaries import ToDegrees, read_boundary, to_degrees_from
 from intensity.formats._district_fields import Piece, fields_by_key, piece_from_fields
 from intensity.formats._encoding import to_utf8
+from intensity.formats._limits import ShapeBudget, too_many_cells
 from intensity.formats.source import Source
 
 PARTS = (".shp", ".dbf", ".shx", ".prj", ".cpg")
 
+_HEADER_BYTES = 100
+_POINT_COUNT_AT = dict.fromkeys((3, 5, 13, 15, 23, 25, 31), 48) | dict.fromkeys((8, 18, 28), 44)
+_MOST_ATTRIBUTES = 20_000_000
 _DAMAGE = (shapefile.ShapefileException, struct.error, ArithmeticError, LookupError, ValueError, MemoryError)
 
 
-def read_shapefile(parts: Mapping[str, Source]) -> Iterator[Piece]:
-    to_degrees, records = read_records(parts)
+def read_shapefile(parts: Mapping[str, Source], budget: ShapeBudget) -> Iterator[Piece]:
+    to_degrees, records = read_records(parts, budget)
     for number, attributes, geometry in records:
         with located(file=parts[".shp"].name, row=number):
             piece = piece_from_fields(fields_by_key(attributes), read_boundary(geometry, to_degrees))
@@ -30,7 +34,7 @@ def read_shapefile(parts: Mapping[str, Source]) -> Iterator[Piece]:
 
 
 def read_records(
-    parts: Mapping[str, Source],
+    parts: Mapping[str, Source], budget: ShapeBudget
 ) -> tuple[ToDegrees | None, list[tuple[int, dict[str, Any], Any]]]:
     """Each record's number, attributes and geometry. `parts` are one shapefile's files, by extension."""
     with located(file=next(iter(parts.values())).name):
@@ -46,8 +50,30 @@ def read_records(
         with located(file=projection.name):
             to_degrees = to_degrees_from(to_utf8(projection.data)[0].decode())
     with located(file=parts[".shp"].name):
+        _count(parts, budget)
         records = _records(parts)
     return to_degrees, [(n, row, geometry) for n, (row, geometry) in enumerate(records, 1) if row is not None]
+
+
+def _count(parts: Mapping[str, Source], budget: ShapeBudget) -> None:
+    """From the headers of the records, without reading them."""
+
+    def number(data: bytes, at: int, order: Literal["little", "big"] = "little") -> int:
+        return int.from_bytes(data[at : at + 4], order)
+
+    shapes, table, at = parts[".shp"].data, parts[".dbf"].data, _HEADER_BYTES
+    while at + 12 <= len(shapes):
+        size = 2 * number(shapes, at + 4, "big")
+        where = _POINT_COUNT_AT.get(number(shapes, at + 8))
+        # A damaged count is left for the reader to report.
+        budget.take(
+            features=1,
+            vertices=min(number(shapes, at + where), size // 16, len(shapes) // 16) if where else 1,
+        )
+        at += 8 + size
+    header_bytes, row_bytes = number(table, 8) % 2**16, max(number(table, 8) // 2**16, 1)
+    if min(number(table, 4), len(table) // row_bytes) * (header_bytes // 32 - 1) > _MOST_ATTRIBUTES:
+        raise too_many_cells(_MOST_ATTRIBUTES)
 
 
 def _records(parts: Mapping[str, Source]) -> list[tuple[dict[str, Any] | None, Any]]:

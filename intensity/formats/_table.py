@@ -12,6 +12,7 @@ from intensity._text import fold
 from intensity.errors import InputError, Message, Problem, located
 from intensity.formats._delimited import SEPARATORS, DelimitedSheet
 from intensity.formats._encoding import to_utf8
+from intensity.formats._limits import MOST_FAULTS, MOST_ROWS, check_rows, too_many_faults
 from intensity.formats._sheet import Body, Column, Sheet
 from intensity.formats._workbook import read_worksheets
 from intensity.formats.source import Source
@@ -68,11 +69,13 @@ class Table:
         return Problem(cause, file=self.file, sheet=self.sheet, row=int(self.rows[position]), column=column)
 
     def broken_rows(self) -> list[tuple[int, Problem]]:
+        if len(self.broken) > MOST_FAULTS:
+            raise too_many_faults(self.problem(*next(iter(self.broken.items()))))
         return [(position, self.problem(position, cause)) for position, cause in self.broken.items()]
 
 
 def read_tables(
-    source: Source, layout: Layout, *, encoding: str | None = None
+    source: Source, layout: Layout, *, encoding: str | None = None, most_rows: int = MOST_ROWS
 ) -> tuple[list[Table], list[Message]]:
     """The table of each sheet that has one, and notes on all that was passed over."""
     notes: list[Message] = []
@@ -85,7 +88,7 @@ def read_tables(
             data, encoding = to_utf8(source.data, encoding)
             if encoding in ("cp1252", "euc_jis_2004"):
                 notes.append(Message("The text was read as %(encoding)s.", encoding=encoding))
-            found = _headers((DelimitedSheet(data, separator) for separator in SEPARATORS), layout)
+            found = _headers((DelimitedSheet(data, separator, most_rows) for separator in SEPARATORS), layout)
             found = sorted(found, key=lambda pair: -len(_keys(pair[0].head[pair[1]], layout)))[:1]
         if not found:
             raise InputError(layout.missing_header)
@@ -93,6 +96,7 @@ def read_tables(
         for sheet, header_index in found:
             with located(sheet=sheet.name):
                 tables.append(_table(source.name, sheet, header_index, layout, notes))
+            check_rows(sum(len(table.rows) for table in tables), most_rows)
     return tables, list({str(note): note for note in notes}.values())
 
 

@@ -11,13 +11,13 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from intensity._arrays import factorize
 from intensity.errors import InputError, Message
+from intensity.formats._limits import too_many_cells
 from intensity.formats._sheet import HEAD_ROWS, Body, Column
+from intensity.formats._workbook_size import MOST_SPANNED_CELLS, check_ods, check_xlsx
 from intensity.formats.source import Source
 
-_MOST_CELLS = 100_000_000
 _ERROR_CELL = re.compile(rb"""\st=["']e["']""")
 _UNCALCULATED_CELL = re.compile(rb"""<c (?![^>]*t="str")[^>]*><f>[^<]*</f>(<v ?/>|<v></v>)?</c>""")
-_FAR_CELL = re.compile(rb"""<c r="(?:[A-Z]{3}\d+|[A-Z]+\d{7})"[^>/]*>""")
 
 
 class Worksheet:
@@ -38,13 +38,7 @@ class Worksheet:
 
 
 def read_worksheets(source: Source) -> list[Worksheet]:
-    parts = [part.data for part in source.unzip() if "/worksheets/" in part.name] if source.is_zip else []
-    if any(_UNCALCULATED_CELL.search(part) for part in parts if b"</f>" in part):
-        raise InputError(
-            Message("The workbook's formulas have no results yet. Open it in Excel and save it again.")
-        )
-    # calamine reads #N/A as an empty cell, and allocates every cell up to the furthest one.
-    needs_care = any(_ERROR_CELL.search(part) or _FAR_CELL.search(part) for part in parts)
+    needs_care = source.is_zip and _needs_care(source)
     try:
         return list(_by_openpyxl(source) if needs_care else _by_calamine(source))
     except InputError:
@@ -53,6 +47,19 @@ def read_worksheets(source: Source) -> list[Worksheet]:
         raise InputError(
             Message("This is not a workbook that can be read. It may be damaged or protected by a password.")
         ) from None
+
+
+def _needs_care(source: Source) -> bool:
+    """calamine reads #N/A as an empty cell, and allocates every cell up to the furthest one."""
+    parts = {part.name.removeprefix(source.name).lower(): part.data for part in source.unzip()}
+    check_ods(parts.get("/content.xml", b""))
+    sheets = [data for name, data in parts.items() if "/worksheets/" in name and name.endswith(".xml")]
+    is_sparse = check_xlsx(sheets, parts.get("/xl/sharedstrings.xml", b""))
+    if any(_UNCALCULATED_CELL.search(sheet) for sheet in sheets if b"</f>" in sheet):
+        raise InputError(
+            Message("The workbook's formulas have no results yet. Open it in Excel and save it again.")
+        )
+    return is_sparse or any(map(_ERROR_CELL.search, sheets))
 
 
 def _by_calamine(source: Source) -> Iterable[Worksheet]:
@@ -76,8 +83,9 @@ def _by_openpyxl(source: Source) -> Iterable[Worksheet]:
         for row in sheet.iter_rows(values_only=True):
             rows.append(row)
             width = max(width, len(row))
-            if len(rows) * width > _MOST_CELLS:
-                raise InputError(Message("A sheet spans more than %(most)s cells.", most=f"{_MOST_CELLS:,}"))
+            if len(rows) * width > 2 * MOST_SPANNED_CELLS:
+                # Here, cells that hold only a format count too.
+                raise too_many_cells(2 * MOST_SPANNED_CELLS)
         yield Worksheet(sheet.title, rows, hidden=sheet.sheet_state != "visible")
 
 

@@ -15,6 +15,7 @@ from intensity.formats._district_geojson import read_district_geojson
 from intensity.formats._district_list import read_district_list
 from intensity.formats._gis_files import BOUNDARY_FILES, TABLE_FILES, relevant, suffix_of, unpacked
 from intensity.formats._json import looks_like_json
+from intensity.formats._limits import ShapeBudget
 from intensity.formats.source import Source
 from intensity.spatial import District
 
@@ -52,17 +53,18 @@ def read_districts(sources: Iterable[Source]) -> DistrictFile:
         notes.append(Message("Files not read: %(names)s.", names=", ".join(others)))
         sources = [source for source in sources if source.name not in others]
     pieces: list[Piece] = []
+    budget = ShapeBudget()
     shapefiles: dict[str, dict[str, Source]] = {}
     for source in unpacked(sources, depth=0):
         suffix = suffix_of(source.name)
         if suffix in _shapefile.PARTS:
             shapefiles.setdefault(source.name[: -len(suffix)].casefold(), {})[suffix] = source
         elif looks_like_json(source):
-            pieces += read_district_geojson(source)
+            pieces += read_district_geojson(source, budget)
         else:
             pieces += read_district_list(source, notes)
     for parts in shapefiles.values():
-        pieces += _shapefile.read_shapefile(parts)
+        pieces += _shapefile.read_shapefile(parts, budget)
 
     if water := sum(piece.water for piece in pieces):
         notes.append(Message("Water areas left out: %(count)s.", count=water))

@@ -14,13 +14,15 @@ from intensity.errors import InputError, Message, Problem, located
 from intensity.formats import _shapefile
 from intensity.formats._boundaries import ToDegrees, read_geometry, repaired, to_degrees_from
 from intensity.formats._gis_files import suffix_of, unpacked
-from intensity.formats._json import Node, load_json, looks_like_json
+from intensity.formats._json import Node, load_geojson, looks_like_json
+from intensity.formats._limits import ShapeBudget
 from intensity.formats.source import Source
 from intensity.isoseismal import Contours
 from intensity.isoseismal._relations import NUMERALS, ZONES
 
 __all__ = ["Feature", "Layer", "read_layer"]
 
+_LONGEST_DEGREES = 50_000
 _CLASS_KEYS = ("class", "zone", "intensity", "shindo", "震度", "震度階級", "階級", "level")
 _CLASS = re.compile(r"(?:震度)?([0-9](?:\.[0-9]+)?|[ivx]+)([-+弱強])?(?:以上)?")
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4, "v": 5, "vi": 6, "vii": 7}
@@ -124,29 +126,42 @@ def read_layer(sources: Iterable[Source]) -> Layer:
     sources = list(sources)
     shapefiles: dict[str, dict[str, Source]] = {}
     found: list[Feature | None] = []
+    budget = ShapeBudget()
     simulated, contours, others = False, None, []
     for source in unpacked(sources, depth=0):
         if (suffix := suffix_of(source.name)) in _shapefile.PARTS:
             shapefiles.setdefault(source.name[: -len(suffix)].casefold(), {})[suffix] = source
         elif looks_like_json(source):
             with located(file=source.name):
-                root = Node(load_json(source))
+                root = load_geojson(source, budget)
                 found += _of_geojson(root, source.name)
                 simulated |= root["simulated"].value is True
                 contours = _contours_of(root) or contours
         else:
             others.append(source.name)
     for parts in shapefiles.values():
-        to_degrees, records = _shapefile.read_records(parts)
+        to_degrees, records = _shapefile.read_records(parts, budget)
         for number, row, geometry in records:
             found += _features(geometry, row, to_degrees, file=parts[".shp"].name, row=number)
     if not (features := [feature for feature in found if feature]):
         cause = Message("No features were found. Give GeoJSON, or a shapefile's files or their zip.")
         raise InputError(Problem(cause, file=", ".join(source.name for source in sources[:5])))
+    _check_length(features)
     notes = [Message("Files not read: %(names)s.", names=", ".join(others))] if others else []
     if empty := len(found) - len(features):
         notes.append(Message("Features left out for having no shape: %(count)s.", count=empty))
     return Layer(features, simulated, notes, contours)
+
+
+def _check_length(features: list[Feature]) -> None:
+    """Measuring divides every edge into short steps, so the work goes with length, not with vertices."""
+    lengths = shapely.length([feature.geometry for feature in features])
+    if lengths.sum() > _LONGEST_DEGREES:
+        cause = Message(
+            "The lines and outlines are more than %(most)s degrees long in all. Clip the map to the area.",
+            most=f"{_LONGEST_DEGREES:,}",
+        )
+        raise InputError(Problem(cause, **features[int(lengths.argmax())].place))
 
 
 def _of_geojson(root: Node, file: str) -> Iterator[Feature | None]:
@@ -179,6 +194,8 @@ def _features(
     """A collection's members are of different kinds, so each is a feature."""
     members = given.get("geometries") if isinstance(given, dict) else None
     listed = members if isinstance(members, list) and members else [given]
+    with located(**place):
+        ShapeBudget().take(features=len(listed))
     return [_feature(each, properties, to_degrees, **place) for each in listed]
 
 
@@ -217,7 +234,8 @@ def _area_of(features: list[Feature]) -> BaseGeometry:
         if shapely.get_dimensions(geometry) == 2:
             areas.append(geometry)
         elif all(isinstance(p, shapely.LineString) and p.is_closed and p.convex_hull.area for p in parts):
-            rings += [shapely.normalize(repaired(shapely.Polygon(part.coords))) for part in parts]
+            with located(**feature.place):
+                rings += [shapely.normalize(repaired(shapely.Polygon(part.coords))) for part in parts]
         else:
             cause = Message(
                 "This must be a polygon or a closed line, not a %(kind)s.", kind=geometry.geom_type

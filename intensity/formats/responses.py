@@ -15,6 +15,7 @@ from intensity._text import LONGEST_TEXT, fold, means_no_answer
 from intensity.errors import InputError, Message, Problem
 from intensity.formats import _cells as cells
 from intensity.formats._cells import Faults, read_column
+from intensity.formats._limits import MOST_FAULTS, MOST_RESPONSE_ROWS, too_many_faults
 from intensity.formats._response_layout import response_layout
 from intensity.formats._response_places import read_addresses, read_district, read_points
 from intensity.formats._table import Table, read_tables
@@ -29,6 +30,7 @@ FORMAT_VERSION = 1
 LONGEST_ID = 100
 
 _MAYBE_BLANK_ID = re.compile(r"\n(?:[-_./]|[A-Za-z/.]+\n)")
+_YEAR_FIRST = re.compile(r"(\d{4})[/年-](\d\d?)[/月-](\d\d?)日?(?:\s+(\d\d?):(\d\d)(?::(\d\d))?)?")
 _PLAIN_IDS = re.compile(r"[A-Za-z0-9_.:/\-\n]*")
 
 
@@ -85,12 +87,15 @@ def read_responses(
     *,
     districts: DistrictIndex | None = None,
     encoding: str | None = None,
+    most_rows: int = MOST_RESPONSE_ROWS,
 ) -> ResponseFile:
     """Read a CSV file or workbook. Only a fault of the whole file raises; bad rows are listed.
 
     With `districts`, the district column must hold one of their codes or names.
     """
-    tables, notes = read_tables(source, response_layout(questionnaire), encoding=encoding)
+    tables, notes = read_tables(
+        source, response_layout(questionnaire), encoding=encoding, most_rows=most_rows
+    )
     parts, faults = [], []
     subheadings: list[int] = []
     start = 0
@@ -155,6 +160,17 @@ def _read_table(
         "addresses": read_addresses(table, faults),
         "submitted_at": read_column(table, "submitted_at", _read_time, faults, blank=None, dtype=object),
     }
+    if "submitted_at" in table.columns:
+        unread = np.flatnonzero(~arrays["submitted_at"].astype(bool))
+        column = table.columns["submitted_at"]
+        if len(unread := unread[~column.take(unread).where(means_no_answer)]):
+            notes.append(
+                Message(
+                    'Times not read, such as "%(value)s": %(count)s. Write them as 2026-01-17 05:46.',
+                    value=column.cell(unread[0]),
+                    count=len(unread),
+                )
+            )
     by_question = [
         read_column(table, question.column, partial(read_choice, question), faults, blank=0, dtype=np.uint8)
         for question in questionnaire.choice_questions
@@ -233,11 +249,16 @@ def _read_id(text: str) -> str:
 
 
 def _read_time(text: str) -> datetime | None:
-    """The time that an export wrote. Anything else in this column is no reason to refuse a response."""
+    """As an export wrote it, or as Excel saves it again. Anything else is no reason to refuse a response."""
     try:
         time = datetime.fromisoformat(text.strip())
     except ValueError:
-        return None
+        if not (parts := _YEAR_FIRST.fullmatch(fold(text))):
+            return None
+        try:
+            time = datetime.fromisoformat("{}-{:0>2}-{:0>2}T{:0>2}:{:0>2}:{:0>2}".format(*parts.groups("0")))
+        except ValueError:
+            return None
     return time.replace(tzinfo=time.tzinfo or JST) if 1900 < time.year < 3000 else None
 
 
@@ -265,4 +286,6 @@ def _repeated_ids(tables: list[Table], arrays: dict[str, Any]) -> Faults:
         )
         row = int(arrays["rows"][position])
         faults.append((position, Problem(cause, table.file, table.sheet, row, table.columns["id"].heading)))
+        if len(repeats) > MOST_FAULTS:
+            raise too_many_faults(faults[0][1])
     return faults

@@ -32,6 +32,7 @@ Status = ResponseImport.Status
 
 # A smaller file takes a second or two, so the page waits for it; a larger one goes to the worker.
 LARGEST_INLINE_BYTES = 2 * 2**20
+_MOST_ROWS = 500_000
 _MOST_STORED_FOR_INLINE = 50_000
 
 
@@ -148,7 +149,10 @@ def _read(job: ResponseImport, survey: Survey) -> tuple[ResponseFile, list[Entry
     gazetteer = gazetteer_of(survey)
     source = Source(job.file_name, bytes(job.content))
     file = read_responses(
-        source, survey.questionnaire.definition, districts=gazetteer.index if gazetteer else None
+        source,
+        survey.questionnaire.definition,
+        districts=gazetteer.index if gazetteer else None,
+        most_rows=_MOST_ROWS,
     )
     if file.simulated and not survey.simulated:
         raise InputError(

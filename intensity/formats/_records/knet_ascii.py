@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from intensity.errors import InputError, Message, Problem
 from intensity.formats._records.channel import NIED_DIRECTIONS, Channel, Stated, gal_per_unit, position
-from intensity.formats._records.numbers import check_count, header_number, read_stream
+from intensity.formats._records.numbers import check_count, check_stream, header_number, read_stream
 from intensity.formats._times import header_time
 from intensity.instrumental import COMPONENTS
 
@@ -70,6 +70,7 @@ def read(file: str, data: bytes, stated: Stated) -> list[Channel]:
 
 
 def _counts(body: bytes) -> NDArray[np.float64]:
+    check_stream(body)
     lines = body.rstrip()
     last_line = lines[lines.rfind(b"\n") + 1 :]
     # Each count is right-aligned in 9 columns, so a file cut inside its last number shows.

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from intensity.errors import InputError, Message, Problem
+from intensity.instrumental._record import MOST_SAMPLES
 
 _TOUCHING = re.compile(rb"(?<=\d)-")
 _SEPARATORS = re.compile(rb"[,;\t]")
@@ -16,6 +17,7 @@ _SEPARATORS = re.compile(rb"[,;\t]")
 
 def read_stream(body: bytes, *, first_line: int) -> NDArray[np.float64]:
     """Numbers separated by white space, any number to a line."""
+    check_stream(body)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error")
@@ -31,6 +33,7 @@ def read_stream(body: bytes, *, first_line: int) -> NDArray[np.float64]:
 
 def read_rows(body: bytes, *, first_line: int, width: int, skip_columns: int = 0) -> NDArray[np.float64]:
     """Comma-separated rows of `width` cells, as an array with a row for each column that is read."""
+    check_samples(body.count(b"\n") - 1)
     try:
         if body.count(b",") == (width - 1) * (body.rstrip().count(b"\n") + 1):
             columns = range(skip_columns, width)
@@ -56,6 +59,18 @@ def read_rows(body: bytes, *, first_line: int, width: int, skip_columns: int = 0
     lines = enumerate(io.BytesIO(body), first_line)
     flat = np.fromiter((number for row, line in lines for number in numbers(row, line)), dtype=np.float64)
     return flat.reshape(-1, width - skip_columns).T
+
+
+def check_samples(count: float) -> None:
+    """Before they are read, which takes several times the file's size."""
+    if count > MOST_SAMPLES:
+        raise InputError(Message("The record has more than %(most)s samples.", most=f"{MOST_SAMPLES:,}"))
+
+
+def check_stream(body: bytes) -> None:
+    if len(body) > 2 * MOST_SAMPLES:
+        is_blank = np.frombuffer(body, dtype=np.uint8) <= ord(" ")
+        check_samples(int(np.count_nonzero(is_blank[:-1] > is_blank[1:])))
 
 
 def header_number(text: str, label: str) -> float:

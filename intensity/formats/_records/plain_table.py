@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from intensity._text import fold
 from intensity.errors import InputError, Message, Problem
 from intensity.formats._records.channel import Channel, Stated, gal_per_unit
-from intensity.formats._records.numbers import read_rows
+from intensity.formats._records.numbers import check_samples, read_rows
 from intensity.instrumental import COMPONENTS
 
 Column = NDArray[np.float64]
@@ -24,6 +24,7 @@ _CLOCK = rb'"?(?:[\d/-]{8,10}[ T])?\d\d?:\d\d[\d:.]*"?'
 _ROW = re.compile(
     rb"[\s,;]*+(?:%s[\s,;]++)?(?>%s)(?:[\s,;]++(?>%s)){2,23}[\s,;]*" % (_CLOCK, _NUMBER, _NUMBER)
 )
+_TYPED = dict(zip("０１２３４５６７８９．－−", "0123456789.--", strict=True))
 _DATE_BEFORE_CLOCK = re.compile(rb"(?m)^([\d/-]{8,10}) (?=\d\d?:)")
 _COMPONENT_WORDS = {
     "NS": re.compile(r"(?<![a-z])(n-?s|north|n)(?![a-z])|南北"),
@@ -41,6 +42,10 @@ def recognises(head: bytes) -> bool:
 
 def read(file: str, data: bytes, stated: Stated) -> list[Channel]:
     scale = stated.gal_per_unit()
+    check_samples(data.count(b"\n") - _LOOKED_AT_LINES)
+    if not data.isascii():
+        for typed, plain in _TYPED.items():
+            data = data.replace(typed.encode(), plain.encode())
     head = list(islice(io.BytesIO(data), _LOOKED_AT_LINES))
     # A first row that holds NaN is data, not a title.
     rows = (
@@ -49,6 +54,8 @@ def read(file: str, data: bytes, stated: Stated) -> list[Channel]:
         if _ROW.fullmatch(re.sub(rb"(?i)\b(nan|inf)\b", b"0", line))
     )
     first = next(rows, 0)
+    if first and _is_a_faulty_row(head[first - 1], head[first]):
+        first -= 1
     body = _with_commas(data[sum(map(len, head[:first])) :])
     cells = body.partition(b"\n")[0].strip(b", ").split(b",")
     clock = int(b":" in cells[0])
@@ -68,6 +75,15 @@ def read(file: str, data: bytes, stated: Stated) -> list[Channel]:
         Channel((file,), component, columns[at] * scale, rate, file, details)
         for component, at in zip(COMPONENTS, positions, strict=True)
     ]
+
+
+def _is_a_faulty_row(line: bytes, following: bytes) -> bool:
+    """A first row with one bad cell is not a header, and must not be passed over as one."""
+    cells, below = (_with_commas(each).strip().split(b",") for each in (line, following))
+    numbers = sum(bool(re.fullmatch(_NUMBER, cell.strip())) for cell in cells)
+    # A title such as "time,1,2,3" numbers the channels, and has no decimals.
+    decimals = sum(bool(re.fullmatch(rb"\s*[+-]?\d*\.\d{2,}\S*\s*", cell)) for cell in cells)
+    return len(cells) == len(below) == numbers + 1 and decimals >= 2
 
 
 def _with_commas(body: bytes) -> bytes:

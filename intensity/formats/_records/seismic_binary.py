@@ -10,7 +10,9 @@ import numpy as np
 
 from intensity.errors import InputError, Message
 from intensity.formats._records.channel import Channel, Stated, position
+from intensity.formats._records.numbers import check_samples
 from intensity.formats._times import JST
+from intensity.instrumental._record import MOST_SAMPLES
 
 _MINISEED = re.compile(
     rb"[\d \x00]{6}[DRQM][ \x00][\w ]{12}[\x07\x08].|[\d \x00]{6}[DRQM][ \x00][\w ]{12}.[\x07\x08]", re.DOTALL
@@ -51,12 +53,27 @@ def read(file: str, data: bytes, stated: Stated) -> list[Channel]:
             whole = (
                 not is_miniseed or len(data) % min(trace.stats.mseed.record_length for trace in traces) == 0
             )
+            _check_spans(traces)
             traces.merge()
+    except InputError:
+        raise
     except Exception:  # ObsPy raises bare Exception for a damaged file.
         whole = False
     if not whole:
         raise InputError(Message("The file is truncated or damaged."))
     return [_channel(file, trace, scale) for trace in traces]
+
+
+def _check_spans(traces: Any) -> None:
+    """Merging fills a gap with samples, and a wrong clock makes a gap of years."""
+    starts: dict[str, Any] = {}
+    for trace in sorted(traces, key=lambda each: each.stats.starttime):
+        stats = trace.stats
+        check_samples(stats.npts)
+        if (
+            stats.endtime - starts.setdefault(trace.id, stats.starttime)
+        ) * stats.sampling_rate > MOST_SAMPLES:
+            raise InputError(Message("Channel %(name)s has a gap.", name=trace.id))
 
 
 def _channel(file: str, trace: Any, scale: float) -> Channel:

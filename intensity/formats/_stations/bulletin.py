@@ -11,6 +11,7 @@ from defusedxml.ElementTree import fromstring
 from intensity._text import clean_text
 from intensity.errors import InputError, Message, Problem
 from intensity.formats._encoding import to_utf8
+from intensity.formats._limits import check_size
 from intensity.formats._stations.event import Event
 from intensity.formats._times import JST
 from intensity.formats.source import Source
@@ -20,6 +21,7 @@ from intensity.stations import Origin, Station
 _COORDINATE = re.compile(r"([+-]\d\d?(?:\.\d+)?)([+-]\d{1,3}(?:\.\d+)?)([+-]\d{1,6})?/")
 _NOT_RECEIVED = "未入電"
 _LONGEST_NAME = 100
+_LARGEST_MB = 20
 
 
 def recognises(head: bytes) -> bool:
@@ -27,6 +29,7 @@ def recognises(head: bytes) -> bool:
 
 
 def read_bulletin(source: Source) -> Event:
+    check_size(len(source.data), _LARGEST_MB)
     try:
         root = fromstring(to_utf8(source.data)[0].decode().lstrip())
     except (ParseError, DefusedXmlException) as error:

@@ -4,7 +4,8 @@ import re
 from datetime import datetime, timedelta
 
 from intensity.errors import InputError, Message, Problem
-from intensity.formats._encoding import to_utf8
+from intensity.formats._encoding import text_of_lines
+from intensity.formats._limits import MOST_ROWS
 from intensity.formats._stations.event import Event
 from intensity.formats._times import JST
 from intensity.formats.source import Source
@@ -21,7 +22,7 @@ def recognises(head: bytes) -> bool:
 
 def read_catalogue(source: Source) -> list[Event]:
     # Columns count bytes of cp932, whatever the file has since been saved as.
-    lines = to_utf8(source.data)[0].decode().encode("cp932", "replace").split(b"\n")
+    lines = text_of_lines(source.data, MOST_ROWS).encode("cp932", "replace").split(b"\n")
     events: list[Event] = []
     for row, line in enumerate(lines, 1):
         try:

@@ -7,7 +7,8 @@ from datetime import datetime
 
 from intensity._text import fold
 from intensity.errors import InputError, Message, Problem
-from intensity.formats._encoding import to_utf8
+from intensity.formats._encoding import text_of_lines
+from intensity.formats._limits import MOST_ROWS
 from intensity.formats._times import JST
 from intensity.formats.source import Source
 from intensity.spatial import in_japan
@@ -43,7 +44,7 @@ class StationList:
     def __init__(self, source: Source) -> None:
         self._by_code: dict[str, _Entry] = {}
         self._by_name: dict[str, list[_Entry]] = defaultdict(list)
-        for row, line in enumerate(to_utf8(source.data)[0].decode().split("\n"), 1):
+        for row, line in enumerate(text_of_lines(source.data, MOST_ROWS).split("\n"), 1):
             if not line.strip():
                 continue
             if not (cells := _LINE.fullmatch(line)):

@@ -1,6 +1,7 @@
 """The pages of a copier's file, as grey images."""
 
 import io
+import math
 import threading
 import warnings
 from collections.abc import Iterator
@@ -20,6 +21,8 @@ Grey = NDArray[np.uint8]
 _LONG_SIDE = 2339
 # A3 at 600 dpi.
 _MOST_PIXELS = 70_000_000
+# The largest print run is 2,000 forms of 4 pages.
+_MOST_PAGES = 10_000
 _IMAGE_FORMATS = ("TIFF", "JPEG", "PNG")
 # PDFium is not thread-safe.
 _PDFIUM = threading.Lock()
@@ -32,7 +35,6 @@ _DECODING_ERRORS = (
     TypeError,
     KeyError,
     UserWarning,
-    Image.DecompressionBombError,
 )
 
 
@@ -41,10 +43,28 @@ def _decoding() -> Iterator[None]:
     try:
         with _PDFIUM:
             yield
+    except InputError:
+        raise
+    except Image.DecompressionBombError:
+        raise _too_large() from None
     except _DECODING_ERRORS as error:
         if "password" in str(error).lower():
             raise InputError(Message("The PDF has a password. Scan it again without one.")) from None
         raise InputError(Message("This is not a PDF, TIFF, JPEG or PNG image, or it is damaged.")) from None
+
+
+def _too_large() -> InputError:
+    return InputError(Message("The image is too large. Scan at 200 or 300 dpi."))
+
+
+def _count_frames(image: Image.Image) -> int:
+    """Only as far as the limit, since each frame takes Pillow longer to find than the last."""
+    for count in range(1, _MOST_PAGES + 1):
+        try:
+            image.seek(count)
+        except EOFError:
+            return count
+    return _MOST_PAGES + 1
 
 
 class ScanFile:
@@ -59,7 +79,12 @@ class ScanFile:
             else:
                 self._image = Image.open(io.BytesIO(content), formats=_IMAGE_FORMATS)
                 # A camera's JPEG may carry a preview as a second frame.
-                self.page_count = getattr(self._image, "n_frames", 1) if self._image.format == "TIFF" else 1
+                self.page_count = _count_frames(self._image) if self._image.format == "TIFF" else 1
+        if self.page_count > _MOST_PAGES:
+            self.close()
+            raise InputError(
+                Message("The file has more than %(most)s pages. Split it.", most=f"{_MOST_PAGES:,}")
+            )
 
     def close(self) -> None:
         if self._pdf is not None:
@@ -71,6 +96,10 @@ class ScanFile:
             if self._pdf is None:
                 return self._frame(index, long_side)
             page = self._pdf[index]
+            pictures = page.get_objects(filter=[pypdfium2.raw.FPDF_PAGEOBJ_IMAGE])
+            # A copier's compact PDF has a few layers of the full size.
+            if sum(math.prod(picture.get_px_size()) for picture in pictures) > 4 * _MOST_PIXELS:
+                raise _too_large()
             bitmap = page.render(scale=long_side / max(*page.get_size(), 1), grayscale=True)
             grey = np.array(bitmap.to_pil().convert("L"))
             bitmap.close()
@@ -81,7 +110,7 @@ class ScanFile:
         image = self._image
         image.seek(index)
         if image.width * image.height > _MOST_PIXELS:
-            raise InputError(Message("The image is too large. Scan at 200 or 300 dpi."))
+            raise _too_large()
         if image.mode.startswith("I"):
             grey = (np.asarray(image) >> 8).astype(np.uint8)
         elif image.has_transparency_data:
