@@ -172,3 +172,11 @@ def test_a_damaged_file_is_read_or_refused_with_a_cause(name):
         assert all(causes)
 
     check()
+
+
+def test_miniseed_samples_that_are_marked_as_text_are_refused():
+    data = bytearray(seismic("MSEED")[0].data)
+    # The encoding is the fifth byte of the first blockette.
+    data[int.from_bytes(data[46:48]) + 4] = 0
+    with pytest.raises(InputError, match="damaged"):
+        read_in_gal(Source("a.mseed", bytes(data)))

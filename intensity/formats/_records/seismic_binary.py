@@ -84,6 +84,8 @@ def _channel(file: str, trace: Any, scale: float) -> Channel:
     nied = re.fullmatch(r"(NS|EW|UD)([12]?)", name)
     if not nied and name[-1:] not in _COMPONENTS:
         raise InputError(Message('"%(value)s" is not a known direction.', value=name))
+    if trace.data.dtype.kind not in "if":
+        raise InputError(Message("The file is truncated or damaged."))
     sac = stats.get("sac", {})
     details = {
         "station": stats.station,
