@@ -55,7 +55,7 @@ def _delay(site: Site) -> float:
         time.sleep(3)
         return shown() == total
 
-    total = site.ask("")["response_count"] + 1
+    total: int = site.ask("")["response_count"] + 1
     shown()
     site.fetch(f"{API}responses/", submissions("")()[0].body, Content_Type="application/json")
     return seconds(lambda: eventually(has_it))

@@ -3,6 +3,7 @@ from hypothesis import settings
 
 from yuremap.bundled import kobe_coefficients, standard_questionnaire
 
+pytest.register_assert_rewrite("tests.recomputing")
 pytest_plugins = ["tests.fixtures"]
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)

@@ -19,6 +19,7 @@ from surveys.memo import forget_all
 from surveys.models import Role, Survey
 from surveys.places.districts import store_districts
 from surveys.setup.surveys import create_survey
+from tests.recomputing import check_sums
 from tests.samples import DISTRICTS, TYPICAL, source
 
 
@@ -104,13 +105,19 @@ def officer(db):
 
 @pytest.fixture
 def make_survey(officer):
+    """Whatever a test does to these surveys, their running sums must still agree with their answers."""
+    made = []
+
     def make_survey(slug, districts=DISTRICTS, **settings):
         settings = {"slug": slug, "title": "試験市の調査", "status": "open", **settings}
         survey = create_survey(organisation=officer.membership.organisation, settings=settings)
         store_districts(survey=survey, districts=districts)
+        made.append(survey)
         return survey
 
-    return make_survey
+    yield make_survey
+    for survey in made:
+        check_sums(survey)
 
 
 @pytest.fixture

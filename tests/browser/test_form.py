@@ -76,15 +76,22 @@ def test_the_draft_survives_a_reload_and_a_failed_send_and_is_then_cleared(open_
     assert page.evaluate("localStorage.length") == page.locator("[type=radio]:checked").count() == 0
 
 
-def test_a_lost_acknowledgement_does_not_store_twice(open_page, survey):
+def test_the_form_retries_by_itself_and_a_lost_acknowledgement_does_not_store_twice(open_page, survey):
     page = open_page(FORM)
+    page.clock.install()
     reach_send(page)
     page.route("**/s/town/", lambda route: (route.fetch(), route.abort()), times=1)
     page.click("#send")
     expect(page.locator("#send-failed")).to_be_visible()
     assert Response.objects.count() == 1
-    page.reload()
-    send(page)
+    page.route("**/s/town/", lambda route: route.fulfill(status=503, headers={"Retry-After": "40"}), times=1)
+    with page.expect_response(lambda response: response.status == 503):
+        page.clock.fast_forward(4000)
+    expect(page.locator("#send")).to_be_enabled()
+    page.clock.fast_forward(30_000)
+    expect(page.locator("#send")).to_be_enabled()
+    page.clock.fast_forward(15_000)
+    page.wait_for_url("**/thanks/?again=1")
     assert Response.objects.count() == 1
 
 

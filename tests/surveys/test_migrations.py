@@ -75,6 +75,7 @@ def test_its_survey_results_and_staff_carry_on(stored_by_the_first_release, djan
     assert api.submit("old", latitude=35.001, longitude=135.001).status_code == 201
     (area,) = api.read("surveys/old/results/")["features"]
     assert (area["properties"]["n"], area["properties"]["intensity"]) == (4, pytest.approx(5.7349, abs=1e-4))
+    assert [step["responses"] for step in api.read("surveys/old/progress/")["timeline"]] in ([4], [3, 1])
     assert [response["answers"] for response in api.read("surveys/old/responses/")["results"]] == [
         TYPICAL
     ] * 4

@@ -95,7 +95,7 @@ def test_the_bundle_reproduces_a_calibrated_surveys_figures_and_the_layers_match
         command = [sys.executable, ROOT / "manage.py", *commands[f"results-{level}.csv"].split()[1:]]
         printed = subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, text=True).stdout
         layer = json.loads(zipfile.ZipFile(io.BytesIO(files["gis"])).read(f"{level}.geojson"))["features"]
-        shown = public.read("surveys/demo/results/", by=level)["features"]
+        shown = api.read("surveys/demo/results/", by=level)["features"]
         for area, drawn, published in zip(csv.DictReader(io.StringIO(printed)), layer, shown, strict=True):
             assert (area["area"], drawn["geometry"]) == (published["id"], published["geometry"])
             for name in ("n", "intensity", "low", "high", "cv"):

@@ -3,23 +3,20 @@
 import json
 import os
 import re
-import socket
+import sqlite3
 import subprocess
 import sys
-import time
 import urllib.request
 import uuid
 import zipfile
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
-from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 
-from tests.samples import ROOT, TYPICAL, responses_csv
+from benchmarks._processes import OPENER, eventually, free_port, is_listening
+from tests.samples import ROOT, TYPICAL
 
 pytestmark = pytest.mark.process
-OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 @pytest.fixture(scope="module")
@@ -40,23 +37,9 @@ def yuremap(installed, *arguments):
     )
 
 
-def eventually(check):
-    deadline = time.monotonic() + 90
-    while not (result := check()):
-        assert time.monotonic() < deadline
-        time.sleep(0.2)
-    return result
-
-
-def listening(port):
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
-
-
 @contextmanager
 def serving(installed, command):
-    with socket.create_server(("127.0.0.1", 0)) as spare:
-        port = spare.getsockname()[1]
+    port = free_port()
 
     def fetch(path, body=None, **headers):
         request = urllib.request.Request(
@@ -68,12 +51,12 @@ def serving(installed, command):
     arguments = [sys.executable, "-m", "yuremap", command, "--port", str(port)]
     with subprocess.Popen(arguments, stdout=subprocess.PIPE, **installed) as server:
         try:
-            eventually(lambda: server.poll() is not None or listening(port))
+            eventually(lambda: server.poll() is not None or is_listening(port))
             assert fetch("/healthz") == "ok\n"
             yield server, port, fetch
         finally:
             server.kill()
-    eventually(lambda: not listening(port))
+    eventually(lambda: not is_listening(port))
 
 
 def test_the_wheel_scores_with_its_own_fixtures(installed):
@@ -98,19 +81,20 @@ def test_the_wheel_serves_the_demo_and_keeps_what_it_acknowledged(installed):
         assert all(fetch(path) for path in set(re.findall(r'"(/static/[^"]+\.(?:js|css|svg))"', pages)))
         assert "--port" in yuremap(installed, "serve", "--port", port).stderr
 
-        token = yuremap(installed, "addtoken", "demo").stdout.strip()
-        large = responses_csv(*({"id": n, "answers": TYPICAL | {"35": "x" * 1900}} for n in range(1200)))
-        upload = encode_multipart(BOUNDARY, {"file": SimpleUploadedFile("large.csv", large.encode())})
-        staff = {"Authorization": f"Bearer {token}"}
-        job = json.loads(fetch(survey + "imports/", upload, Content_Type=MULTIPART_CONTENT, **staff))
-        assert job["status"] == "checking"
-        eventually(lambda: json.loads(fetch(f"{survey}imports/{job['id']}/", **staff))["new_rows"] == 1200)
-
         before = json.loads(fetch(survey))["response_count"]
         body = {"id": str(uuid.uuid4()), "latitude": 32.9, "longitude": 135.0, "answers": TYPICAL}
         fetch(survey + "responses/", json.dumps(body).encode(), Content_Type="application/json")
+    # As an earlier release left it.
+    assert yuremap(installed, "migrate", "surveys", "0007").returncode == 0
     with serving(installed, "serve") as (_, _, fetch):
         assert json.loads(fetch(survey))["response_count"] == before + 1
+    [backup] = (installed["cwd"] / "data/backups").iterdir()
+    with closing(sqlite3.connect(backup)) as copy:
+        assert (
+            copy.execute("SELECT MAX(name) FROM django_migrations WHERE app = 'surveys'").fetchone()[0]
+            < "0008"
+        )
+        assert copy.execute("SELECT COUNT(*) FROM surveys_response").fetchone() == (before + 1,)
 
 
 def test_accounts_and_bad_settings_from_the_command_line(installed):

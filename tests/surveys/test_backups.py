@@ -1,0 +1,73 @@
+"""Every stored release opens whole, on either database, and so does what is backed up now."""
+
+import gzip
+import json
+import sqlite3
+from contextlib import closing
+
+import pytest
+from django.db.backends.sqlite3.base import DatabaseWrapper as SQLite
+
+from intensity.errors import InputError
+from surveys.models import Response, Survey
+from tests.fixtures import Api
+from tests.recomputing import check_sums
+from tests.samples import ROOT, WEST
+from yuremap import _backups
+
+RELEASES = sorted((ROOT / "tests/data/releases").glob("*.sqlite3.gz"))
+
+
+@pytest.fixture(autouse=True)
+def _any_database(transactional_db, monkeypatch):
+    """Django's tests refuse a connection that the settings do not name."""
+    monkeypatch.setattr(SQLite, "ensure_connection", lambda self: self.connection or self.connect())
+
+
+@pytest.fixture(params=RELEASES, ids=lambda path: path.name)
+def release(request, tmp_path):
+    (path := tmp_path / "stored").write_bytes(gzip.decompress(request.param.read_bytes()))
+    return path, json.loads(
+        request.param.with_name(request.param.name.replace("sqlite3.gz", "json")).read_text("utf-8")
+    )
+
+
+def holds(now, then):
+    """A later release may add keys, and nothing else."""
+    if isinstance(then, dict):
+        return all(holds(now[key], value) for key, value in then.items())
+    if isinstance(then, list):
+        return all(holds(*pair) for pair in zip(now, then, strict=True))
+    return now == (pytest.approx(then, abs=1e-5) if isinstance(then, float) else then)
+
+
+def test_a_stored_release_is_restored_whole_and_carries_on(release):
+    path, then = release
+    api = Api()
+    api.defaults["HTTP_AUTHORIZATION"] = f"Bearer {then['token']}"
+    assert _backups.restore(path, replace=False) is None
+    count = Response.objects.count()
+    assert api.submit(district=WEST).status_code == 201
+    check_sums(Survey.objects.get())
+
+    with pytest.raises(InputError, match="--replace"):
+        _backups.restore(path, replace=False)
+    with closing(sqlite3.connect(_backups.restore(path, replace=True))) as replaced:
+        assert replaced.execute("SELECT COUNT(*) FROM surveys_response").fetchall() == [(count + 1,)]
+    for route, answer in then["answers"].items():
+        assert holds(api.get(f"/api/v1/{route}").json(), answer), route
+
+
+@pytest.mark.parametrize(
+    ("damage", "reason"),
+    [
+        (lambda data: data[: len(data) // 2], "damaged or incomplete"),
+        (lambda data: b"", "not a Yuremap backup"),
+        (lambda data: data[:63] + b"\x09" + data[64:], "Format version 9"),
+    ],
+)
+def test_a_bad_backup_changes_nothing(survey, tmp_path, damage, reason):
+    (tmp_path / "bad").write_bytes(damage(gzip.decompress(RELEASES[0].read_bytes())))
+    with pytest.raises(InputError, match=reason):
+        _backups.restore(tmp_path / "bad", replace=True)
+    assert Survey.objects.get() == survey

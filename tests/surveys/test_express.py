@@ -1,0 +1,80 @@
+"""Submissions that are answered together."""
+
+import json
+import uuid
+
+from django.test import RequestFactory
+
+from surveys.collect import committing
+from surveys.collect.express import answer_all
+from surveys.models import Response
+from surveys.setup.surveys import change_survey
+from tests.samples import COLLAPSE, TYPICAL, WEST
+from yuremap._logs import Discreet
+
+
+def by_api(slug="town", **body):
+    given = {"id": str(uuid.uuid4()), "district": WEST, "answers": TYPICAL, **body}
+    return RequestFactory().post(f"/api/v1/surveys/{slug}/responses/", given, "application/json")
+
+
+def by_form(fields):
+    return RequestFactory().post("/s/town/", f"district={WEST}&{fields}", "application/x-www-form-urlencoded")
+
+
+def statuses(*requests):
+    return [answer and answer.status_code for answer in answer_all(requests)]
+
+
+def test_the_good_are_stored_once_and_all_others_are_left_to_the_views(survey, make_survey, settings):
+    settings.SUBMISSIONS_PER_MINUTE = 4
+    make_survey("draft", status="draft")
+    same, batch = str(uuid.uuid4()), survey.batches.create(name="北小学校")
+    good = [
+        by_api(id=same),
+        by_api(answers=COLLAPSE, batch=batch.code.upper()),
+        by_api(batch="none"),
+        by_form("q16=4"),
+    ]
+    others = [
+        by_api(id=same, answers=COLLAPSE),
+        by_api(answers={"16": 99}),
+        by_api("draft"),
+        by_form("q16=4&action=next"),
+    ]
+    assert statuses(good[0], *others, *good[1:], by_form("q16=3")) == [201, *[None] * 4, 201, 201, 303, None]
+    stored = Response.objects.order_by("pk").values_list("answers", "batch")
+    assert list(stored) == [(TYPICAL, None), (COLLAPSE, batch.pk), (TYPICAL, None), ({"16": 4}, None)]
+
+
+def test_each_gets_the_answer_that_the_view_gives(survey, public):
+    requests = [by_api(), by_api(answers=COLLAPSE), by_api(answers={"1": 2})]
+    for request, answer in zip(requests, answer_all(requests), strict=True):
+        assert json.loads(answer.content) == public.submit(**json.loads(request.body)).json()
+
+
+def test_a_survey_that_closes_before_the_commit_takes_nothing(survey, monkeypatch):
+    derive = committing.derive
+    monkeypatch.setattr(
+        committing,
+        "derive",
+        lambda *given: (change_survey(survey=survey, settings={"status": "closed"}), derive(*given))[1],
+    )
+    assert (statuses(by_api()), Response.objects.count()) == ([None], 0)
+
+
+def test_a_fault_is_logged_without_what_it_quotes(survey, monkeypatch, caplog):
+    def failing(survey, entries):
+        raise ValueError(entries)
+
+    monkeypatch.setattr(committing, "derive", failing)
+    assert statuses(by_api(latitude=43.0051, longitude=141.0052, answers={"35": "秘密"})) == [None]
+    [record] = caplog.records
+    assert "秘密" in str(record.exc_info[1])
+    logged = Discreet().format(record)
+    assert ("ValueError" in logged, "in failing" in logged, "秘密" in logged, "43.0051" in logged) == (
+        True,
+        True,
+        False,
+        False,
+    )

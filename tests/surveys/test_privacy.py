@@ -1,0 +1,72 @@
+"""No two public figures give one response's intensity away."""
+
+import numpy as np
+import pytest
+
+from intensity.questionnaire import AreaTotals
+from intensity.scale import classify
+from surveys.memo import forget_all
+from surveys.results.privacy import rounded, steps_for
+from tests.samples import COLLAPSE, IN_WEST, TYPICAL, TYPICAL_INTENSITY, WEST, responses_csv
+
+LEVELS = ("district", "mesh1km", "mesh500m", "mesh250m")
+HERE = {"latitude": IN_WEST[0], "longitude": IN_WEST[1]}
+NEXT_CELL = HERE | {"latitude": IN_WEST[0] + 1 / 480}
+# They differ from the typical answers by 0.1 to 0.3 in intensity.
+LIKE, UNLIKE = TYPICAL | {"16": TYPICAL["16"] - 1}, TYPICAL | {"16": TYPICAL["16"] - 2}
+
+
+def everything_public(client, slug):
+    """With nothing remembered, as another process would answer."""
+    forget_all()
+    return [
+        [f["properties"] for f in client.read(f"surveys/{slug}/results/", by=by)["features"]] for by in LEVELS
+    ]
+
+
+def test_figures_are_exact_only_after_three_more_responses(survey, public):
+    steps = []
+    for _ in range(7):
+        public.submit(**HERE)
+        steps.append({area["rounded_to"] for level in everything_public(public, "town") for area in level})
+    assert steps == [set(), set(), {0}, {0.5}, {0.5}, {0}, {0.5}]
+
+
+@pytest.mark.parametrize("place", [HERE, NEXT_CELL, {"district": WEST}])
+def test_two_refreshes_look_the_same_whatever_one_newcomer_answered(make_survey, public, api, place):
+    seen, exact = [], []
+    for slug, answers in (("one", LIKE), ("other", UNLIKE)):
+        make_survey(slug)
+        api.import_file(responses_csv(*[HERE] * 3), slug)
+        assert everything_public(public, slug)[0][0]["intensity"] == pytest.approx(
+            TYPICAL_INTENSITY, abs=1e-4
+        )
+        public.submit(slug, answers=answers, **place)
+        seen.append(everything_public(public, slug))
+        exact.append(everything_public(api, slug)[0][0]["intensity"])
+    assert (seen[0], exact[0] > exact[1]) == (seen[1], True)
+
+
+def test_a_cell_that_is_a_district_but_for_one_response_is_rounded(survey, api, public):
+    api.import_file(responses_csv(*[HERE] * 3, NEXT_CELL | {"answers": COLLAPSE}))
+    [district], *_, [cell] = everything_public(public, "town")
+    assert (district["n"], district["rounded_to"], cell["n"], cell["intensity"]) == (4, 0, 3, 5.75)
+    assert "≈5.7" in public.get("/s/town/map/?by=mesh250m").text
+
+
+def test_excluding_one_response_shows_at_once_but_not_exactly(survey, api, public):
+    api.import_file(responses_csv(*[HERE] * 3, HERE | {"answers": COLLAPSE}))
+    assert everything_public(public, "town")[0][0]["class"] == "6+"
+    number = survey.responses.latest("pk").pk
+    api.send("post", f"surveys/town/responses/{number}/decisions/", {"action": "exclude", "reason": "試験"})
+    assert [everything_public(public, "town")[0][0][key] for key in ("class", "intensity")] == ["6-", 5.75]
+
+
+def test_rounding_keeps_the_class_and_hides_one_response_in_a_span_of_the_scale():
+    random = np.random.default_rng(0)
+    n, mean = random.integers(3, 400, 20_000), random.uniform(0, 7.4, 20_000).round(3)
+    totals = AreaTotals(np.arange(len(n)), n, n * mean, n * (mean**2 + 0.3), n, 0.2 * n, 0 * n)
+    shown, steps = rounded(totals, steps_for(n), 3).mean.round(6), steps_for(n)
+    assert (classify(shown) == classify(mean)).all()
+    assert (np.abs(shown - mean) <= steps / 2 + 0.0051).all()
+    assert (n * steps)[n > 3].min() == 2
