@@ -10,7 +10,7 @@ demo: $(READY)
 	DATABASE_URL= YUREMAP_DATA_DIR="$${YUREMAP_DATA_DIR:-.demo}" $(BIN)/yuremap demo $(ARGS)
 
 test: $(READY_FOR_TESTS)
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: export YUREMAP_DATA_DIR = .venv/lint-data
 lint: $(READY_FOR_TESTS)

@@ -22,10 +22,10 @@ from intensity.formats._json import load_json
 from intensity.formats._writers import to_json
 from intensity.formats.source import Source
 from surveys.access.visibility import survey_named
-from surveys.collect.api import receipt_body, sent_by_api
 from surveys.collect.committing import commit
 from surveys.collect.draft import Draft
 from surveys.collect.scores import ScoreRow
+from surveys.collect.serializers import receipt_body, sent_by_api
 from surveys.collect.submitting import Receipt, Sent, checked
 from surveys.collect.views import acknowledged, sent_by_form
 from surveys.jobs import PASSING_FAULTS

@@ -2,15 +2,16 @@
 
 from dataclasses import replace
 
-from surveys.memo import remembered
-from surveys.models import Survey
+from surveys.bulk import in_parts
+from surveys.memo import period, remembered
+from surveys.models import Response, Survey
 from surveys.places.gazetteer import gazetteer_of
 from surveys.quality.checks import Flag, flags_in
 from surveys.quality.sheets import sheets_of
-from surveys.results.sums import counts_of, recent_total
+from surveys.results.sums import counts_of
 
-_FRESH_FOR_S = 60
-# Beyond this many responses, checking takes seconds, and new ones wait a minute for their flags.
+_FRESH_FOR_S = 90
+# Beyond this many responses, checking takes seconds, so it is done aside and its flags may be behind.
 _MOST_CHECKED_AT_ONCE = 20_000
 
 
@@ -19,16 +20,21 @@ def all_flags(survey: Survey) -> list[Flag]:
         sheets = sheets_of(survey)
         return flags_in(sheets, gazetteer_of(survey).index) if sheets else []
 
-    key, total = ("flags", survey.pk), counts_of(survey).total
-    if total <= _MOST_CHECKED_AT_ONCE:
-        return remembered(key, compute, survey.results_revision, total, wait=True)
-    return remembered(key, compute, survey.results_revision, recent_total(survey, _FRESH_FOR_S), wait=True)
+    key, state = ("flags", survey.pk), (survey.results_revision, counts_of(survey).total)
+    if state[1] <= _MOST_CHECKED_AT_ONCE:
+        return remembered(key, compute, state)
+    recent = remembered(("flags' state", survey.pk), lambda: state, None, period(_FRESH_FOR_S))
+    return remembered(
+        key, compute, (survey.districts_revision, survey.coefficients_id), recent, aside_within_s=_FRESH_FOR_S
+    )
 
 
 def open_flags(survey: Survey) -> list[Flag]:
-    """Without the responses that someone has checked and kept."""
-    kept = set(survey.responses.filter(reviewed=True).values_list("pk", flat=True))
-    flags = (
-        replace(flag, numbers=tuple(n for n in flag.numbers if n not in kept)) for flag in all_flags(survey)
-    )
-    return [flag for flag in flags if flag.numbers]
+    """Without the responses that someone has dealt with."""
+    flags, waiting = all_flags(survey), set[int]()
+    for part in in_parts([number for flag in flags for number in flag.numbers]):
+        waiting.update(
+            Response.objects.filter(pk__in=part, reviewed=False, excluded=False).values_list("pk", flat=True)
+        )
+    left = (replace(flag, numbers=tuple(n for n in flag.numbers if n in waiting)) for flag in flags)
+    return [flag for flag in left if flag.numbers]
