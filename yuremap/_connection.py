@@ -1,10 +1,12 @@
 """One ASGI request, from a client who may be slow or gone."""
 
 import asyncio
+import io
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
+from a2wsgi.wsgi import build_environ
 from django.conf import settings
 from django.http import HttpResponse
 
@@ -12,10 +14,22 @@ Receive = Callable[[], Awaitable[dict[str, Any]]]
 Send = Callable[[dict[str, Any]], Awaitable[None]]
 
 _PATIENCE_S = 60
-_SAFETY = [
-    (b"content-security-policy", settings.CONTENT_SECURITY_POLICY.encode()),
-    (b"x-content-type-options", b"nosniff"),
-]
+
+
+class Answer(NamedTuple):
+    status: int
+    headers: list[tuple[str, str]]
+    body: bytes
+
+    @classmethod
+    def of(cls, response: HttpResponse) -> "Answer":
+        """For a response that has not passed through Django's middleware."""
+        safety = {
+            "Content-Security-Policy": settings.CONTENT_SECURITY_POLICY,
+            "X-Content-Type-Options": "nosniff",
+        }
+        cookies = [("Set-Cookie", cookie.OutputString()) for cookie in response.cookies.values()]
+        return cls(response.status_code, [*response.items(), *safety.items(), *cookies], response.content)
 
 
 class Connection:
@@ -23,12 +37,10 @@ class Connection:
         self.scope, self.body = scope, b""
         self._receive, self._send = receive, send
         self._is_read = self._is_gone = False
-        self._recorded: list[dict[str, Any]] | None = None
 
-    def record(self) -> list[dict[str, Any]]:
-        """A list that gains each message that is sent from now on."""
-        self._recorded = []
-        return self._recorded
+    def environ(self) -> dict[str, Any]:
+        """For WSGI, once the body is read."""
+        return build_environ(self.scope, io.BytesIO(self.body))  # type: ignore[arg-type,return-value]
 
     async def read_body(self, most: int) -> bool:
         """False if it did not all come, or has more than `most` bytes."""
@@ -55,8 +67,6 @@ class Connection:
 
     async def send(self, message: dict[str, Any]) -> None:
         """Never fails: the thread that feeds it would wait for ever."""
-        if self._recorded is not None:
-            self._recorded.append(message)
         if not self._is_gone:
             try:
                 async with asyncio.timeout(_PATIENCE_S):
@@ -64,11 +74,9 @@ class Connection:
             except Exception:
                 self._is_gone = True
 
-    async def answer(self, response: HttpResponse) -> None:
-        """With a response that has not passed through Django's middleware."""
-        cookies = [("set-cookie", cookie.OutputString()) for cookie in response.cookies.values()]
-        headers = [(name.encode(), value.encode()) for name, value in (*response.items(), *cookies)]
-        await self.send(
-            {"type": "http.response.start", "status": response.status_code, "headers": headers + _SAFETY}
-        )
-        await self.send({"type": "http.response.body", "body": response.content})
+    async def answer(self, answer: Answer) -> None:
+        headers = [
+            (name.encode("latin-1"), value.strip().encode("latin-1")) for name, value in answer.headers
+        ]
+        await self.send({"type": "http.response.start", "status": answer.status, "headers": headers})
+        await self.send({"type": "http.response.body", "body": answer.body})

@@ -4,12 +4,10 @@ A lone one waits for nothing, and the busier it gets, the less each one costs.
 """
 
 import asyncio
-import io
 import logging
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from a2wsgi.wsgi import build_environ
 from django.core.handlers.wsgi import WSGIRequest
 from django.db import close_old_connections
 from django.http import HttpResponse
@@ -68,5 +66,4 @@ class ExpressLane:
 
 
 def _answers(clients: list[Connection]) -> list[HttpResponse | None]:
-    environ_of: Any = build_environ
-    return answer_all([WSGIRequest(environ_of(each.scope, io.BytesIO(each.body))) for each in clients])
+    return answer_all([WSGIRequest(each.environ()) for each in clients])
