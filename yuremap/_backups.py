@@ -16,10 +16,13 @@ from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
 from intensity.errors import InputError, Message, Problem
+from surveys.locks import exclusively
 from surveys.models import Organisation, Survey
 from yuremap._copying import copy_rows
 
 FORMAT_VERSION = 1
+# The lock that a server holds on a SQLite database. On PostgreSQL its connections show it.
+SERVING = "serving"
 _ALIAS = "backup"
 
 
@@ -56,7 +59,7 @@ def back_up(path: Path) -> None:
 
 def restore(path: Path, *, replace: bool) -> Path | None:
     """In one transaction. Returns where the data that it replaced was put."""
-    with _scratch_file(settings.DATA_DIR) as copy:
+    with exclusively(SERVING) as is_alone, _scratch_file(settings.DATA_DIR) as copy:
         _copy_checked(path, copy)
         with _migrated(copy):
             earlier = new_path("before-restore") if Organisation.objects.exists() else None
@@ -65,6 +68,10 @@ def restore(path: Path, *, replace: bool) -> Path | None:
                     Message(
                         "This installation holds data. To replace it, stop the servers and add --replace."
                     )
+                )
+            if earlier and (not is_alone or _has_other_clients()):
+                raise InputError(
+                    Message("A server is using this database, and responses could be lost. Stop it first.")
                 )
             if earlier:
                 back_up(earlier)
@@ -85,6 +92,18 @@ def pending_migrations(alias: str = DEFAULT_DB_ALIAS) -> bool:
     ):
         raise InputError(Message("This data is from a later release of Yuremap. Install that release."))
     return bool(executor.migration_plan(loader.graph.leaf_nodes()))
+
+
+def _has_other_clients() -> bool:
+    if connection.vendor != "postgresql":
+        return False
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT 1 FROM pg_stat_activity WHERE datname = current_database() "
+            "AND application_name LIKE 'yuremap %' AND application_name <> "
+            "current_setting('application_name')"
+        )
+        return cursor.fetchone() is not None
 
 
 def _copy_checked(path: Path, copy: Path) -> None:

@@ -6,6 +6,8 @@ from django.apps import apps
 from django.core.management.color import no_style
 from django.db import connections, models, transaction
 
+from surveys.models import Response
+
 
 def copy_rows(source: str, target: str) -> None:
     """The target's own rows go, in the same transaction."""
@@ -17,6 +19,23 @@ def copy_rows(source: str, target: str) -> None:
             _copy_table(model, source, database, cursor)
         for statement in database.ops.sequence_reset_sql(no_style(), every_model):
             cursor.execute(statement)
+        _carry_last_number(connections[source], cursor, database.vendor)
+
+
+def _carry_last_number(source: Any, cursor: Any, vendor: str) -> None:
+    """The audit log names an erased response by its number, which must not pass to another."""
+    table = Response._meta.db_table
+    with source.cursor() as reading:
+        if source.vendor == "postgresql":
+            reading.execute("SELECT pg_sequence_last_value(pg_get_serial_sequence(%s, 'id'))", [table])
+        else:
+            reading.execute("SELECT MAX(seq) FROM sqlite_sequence WHERE name = %s", [table])
+        (last,) = reading.fetchone()
+    if last and vendor == "postgresql":
+        cursor.execute("SELECT setval(pg_get_serial_sequence(%s, 'id'), %s)", [table, last])
+    elif last:
+        cursor.execute("DELETE FROM sqlite_sequence WHERE name = %s", [table])
+        cursor.execute("INSERT INTO sqlite_sequence VALUES (%s, %s)", [table, last])
 
 
 def _copy_table(model: type[models.Model], source: str, database: Any, cursor: Any) -> None:

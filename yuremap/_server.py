@@ -8,7 +8,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import Any
 
 from intensity.errors import InputError, Message
@@ -45,6 +45,9 @@ def run(host: str, port: int, workers: int) -> None:
     from granian.constants import Interfaces
     from granian.log import LogLevels
 
+    from surveys.locks import exclusively
+    from yuremap._backups import SERVING
+
     # Child processes must not inherit open connections.
     connection.close()
     if hasattr(connection, "close_pool"):
@@ -53,7 +56,10 @@ def run(host: str, port: int, workers: int) -> None:
     multiprocessing.set_start_method("spawn", force=True)
     stopping = threading.Event()
     threading.Thread(target=_keep_worker_running, args=[stopping], daemon=True).start()
-    try:
+    with ExitStack() as stack:
+        stack.callback(stopping.set)
+        if connection.vendor == "sqlite":
+            stack.enter_context(exclusively(SERVING))
         Granian(
             "yuremap.asgi:application",
             address=_resolved(host, port)[1],
@@ -67,8 +73,6 @@ def run(host: str, port: int, workers: int) -> None:
             workers_kill_timeout=5,
             log_level=LogLevels.error,
         ).serve(target_loader=_load_application)
-    finally:
-        stopping.set()
 
 
 def stop_when_input_closes() -> None:

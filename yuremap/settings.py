@@ -1,5 +1,6 @@
 """Django settings. An installation is configured by environment variables: see docs/running.md."""
 
+import uuid
 from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
@@ -31,7 +32,11 @@ def _database() -> dict[str, Any]:
         pragmas = "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA secure_delete=FAST"
         options = {"transaction_mode": "IMMEDIATE", "timeout": 60, "init_command": pragmas}
         return database | {"CONN_MAX_AGE": None, "OPTIONS": options}
-    pool = {"connect_timeout": 5, "pool": {"min_size": 1, "max_size": _POOL_SIZE, "timeout": 5}}
+    pool = {
+        "pool": {"min_size": 1, "max_size": _POOL_SIZE, "timeout": 5},
+        "connect_timeout": 5,
+        "application_name": f"yuremap {uuid.uuid4().hex[:8]}",
+    }
     return database | {"CONN_HEALTH_CHECKS": True, "OPTIONS": pool | database.get("OPTIONS", {})}
 
 

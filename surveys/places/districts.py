@@ -18,6 +18,7 @@ from surveys.audit.log import acting_username, record
 from surveys.bulk import in_parts
 from surveys.models import Decision, District, Response, Survey
 from surveys.places.gazetteer import Gazetteer, gazetteer_of
+from surveys.results.disclosure import moving
 from surveys.results.tallies import recounting
 
 _BATCH = 500
@@ -159,7 +160,8 @@ def _place_again(survey: Survey) -> tuple[int, int]:
     for pk, was, by, (district_id, source) in zip(ids, current, placed_by, places, strict=True):
         if district_id != was:
             moves[district_id, by if by == Response.PlacedBy.STAFF else source].append(pk)
-    with recounting(survey, [pk for moved in moves.values() for pk in moved]):
+    numbers = [pk for moved in moves.values() for pk in moved]
+    with recounting(survey, numbers), moving(survey, numbers):
         for (district_id, source), moved in moves.items():
             for part in in_parts(moved):
                 Response.objects.filter(pk__in=part).update(district_id=district_id, placed_by=source)
@@ -200,7 +202,7 @@ def settle_place(
     if found:
         response.district_id = gazetteer.ids[found.code]
     response.placed_by = Response.PlacedBy.STAFF
-    with recounting(survey, [response.pk]):
+    with recounting(survey, [response.pk]), moving(survey, [response.pk]):
         response.save(update_fields=["latitude", "longitude", "mesh_250m", "district", "placed_by"])
     survey.revise()
     change = {"district": [earlier, found.code if found else earlier]}

@@ -1,22 +1,20 @@
 """What keeps one person's intensity from being worked out of two public figures. See docs/privacy.md.
 
 A figure is rounded so coarsely that no one response shows in it. It may be exact only if it is that of a
-unit, and the unit has gained several responses since its last exact figure. The units never overlap:
-they are the districts, and for responses in no district the 1 km cells.
+unit which `disclosure` has cleared.
 """
 
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from django.db import OperationalError, transaction
 from numpy.typing import NDArray
 
 from intensity.questionnaire import AreaResults, AreaTotals
 from intensity.questionnaire._aggregation import Z_95
 from surveys.memo import remembered
-from surveys.models import Disclosure, Survey
+from surveys.models import Survey
+from surveys.results.disclosure import exact_units, units_of
 from surveys.results.sums import Level, Places
 
 # From each count on, the step. Count times step is 2 or more, and every class begins on a step.
@@ -32,8 +30,8 @@ def steps_for(counts: NDArray[Any]) -> NDArray[np.float64]:
 
 def steps_by_area(survey: Survey, places: Places, level: Level) -> NDArray[np.float64]:
     """In the order of `totals_of`, with 0 for an exact figure."""
-    areas, units = places.areas(level), _units(places)
-    exact = remembered(("exact", survey.pk), lambda: _exact_units(survey, places), places)
+    areas, units = places.areas(level), units_of(places.district, places.mesh)
+    exact = remembered(("exact", survey.pk), lambda: exact_units(survey, places), places)
     keys, sums = places.grouped(areas)
     unit_keys, unit_sums = places.grouped(units)
     unit_size = dict(zip(unit_keys.tolist(), unit_sums["total"].tolist(), strict=True))
@@ -75,34 +73,3 @@ def widened(results: AreaResults, steps: NDArray[np.float64]) -> AreaResults:
     """Intervals that hold the error of rounding too. `steps` follow `results`."""
     margin = np.hypot(results.high - results.intensity, Z_95 * steps / np.sqrt(12))
     return replace(results, low=np.maximum(results.intensity - margin, 0), high=results.intensity + margin)
-
-
-def _units(places: Places) -> NDArray[np.int64]:
-    return np.where(places.district != 0, places.district, -places.areas(Level.MESH_1KM))
-
-
-def _exact_units(survey: Survey, places: Places) -> set[int]:
-    """A figure is recorded in the database before it is shown, so every process keeps to one history."""
-    keys, sums = places.grouped(_units(places))
-    columns = keys.tolist(), sums["n"].tolist(), sums["intensity_sum"].round(6).tolist()
-    now = {str(key): [int(n), total, survey.coefficients_id] for key, n, total in zip(*columns, strict=True)}
-
-    def newly_exact(shown: dict[str, Any]) -> dict[str, Any]:
-        found = {}
-        for key, figure in now.items():
-            count, _, coefficients = shown.get(key, (0, 0, survey.coefficients_id))
-            is_rescored = figure[0] == count and figure[2] != coefficients
-            if is_rescored or figure[0] >= count + survey.min_responses:
-                found[key] = figure
-        return found
-
-    shown = Disclosure.objects.filter(survey=survey).values_list("areas", flat=True).first() or {}
-    if newly_exact(shown):
-        # On a full disk the map still shows, rounded.
-        with suppress(OperationalError):
-            with transaction.atomic():
-                stored, _ = Disclosure.objects.select_for_update().get_or_create(survey=survey)
-                stored.areas |= newly_exact(stored.areas)
-                stored.save()
-            shown = stored.areas
-    return {int(key) for key, figure in now.items() if shown.get(key) == figure}

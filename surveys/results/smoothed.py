@@ -13,12 +13,12 @@ from intensity.questionnaire import AreaTotals, summarise
 from intensity.smoothing import smooth_areas
 from intensity.smoothing._layout import Layout, district_layout, mesh_layout
 from intensity.spatial import Hypocentre
-from surveys.memo import remembered
+from surveys.memo import period, remembered
 from surveys.models import Station, Survey
 from surveys.places.gazetteer import gazetteer_of
 from surveys.results import privacy
 from surveys.results.areas import Published, labelled, results_of
-from surveys.results.sums import Level, Places, counts_of, places_of, recent_total, totals_of
+from surveys.results.sums import Level, Places, places_of, totals_of
 
 # Kriging takes seconds, so new responses wait this long to show. A change by staff shows at once.
 FRESH_FOR_S = 30
@@ -30,15 +30,24 @@ def smoothed(survey: Survey, level: Level, *, public: bool = False, at_once: boo
     """`at_once` waits for the newest responses to be taken in."""
     hypocentre = survey.earthquake.hypocentre if survey.earthquake else None
 
+    def places_now() -> Places:
+        return places_of(survey, at_once=at_once)
+
+    places = (
+        places_now()
+        if at_once
+        else remembered(("to smooth", survey.pk), places_now, survey.results_revision, period(FRESH_FOR_S))
+    )
+
     def make() -> Published:
         with _kriging:
-            return _compute(survey, places_of(survey, at_once=at_once), level, hypocentre, public=public)
+            return _compute(survey, places, level, hypocentre, public=public)
 
     return remembered(
         ("smoothed", survey.pk, level, public, at_once),
         make,
         (survey.results_revision, hypocentre),
-        counts_of(survey).total if at_once else recent_total(survey, FRESH_FOR_S),
+        places,
         wait=at_once,
         aside_within_s=2 * FRESH_FOR_S,
     )

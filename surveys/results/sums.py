@@ -88,15 +88,20 @@ def unplaced_count(survey: Survey) -> int:
 
 
 def places_of(survey: Survey, *, at_once: bool = False) -> Places:
-    def read() -> Places:
-        rows = list(
-            tallies_of(survey, Tally.Kind.PLACE).order_by("key", "mesh").values_list("key", "mesh", *SUMS)
-        )
-        district, mesh, *sums = np.array(rows, dtype=float).reshape(-1, 2 + len(SUMS)).T
-        return Places(district.astype(np.int64), mesh.astype(np.int64), dict(zip(SUMS, sums, strict=True)))
+    return remembered(
+        ("places", survey.pk, at_once),
+        lambda: read_places(survey, survey.coefficients_id),
+        survey.results_revision,
+        counts_of(survey).total if at_once else recent_total(survey),
+        wait=True,
+    )
 
-    stamp = counts_of(survey).total if at_once else recent_total(survey)
-    return remembered(("places", survey.pk, at_once), read, survey.results_revision, stamp, wait=True)
+
+def read_places(survey: Survey, coefficients_id: int) -> Places:
+    tallies = survey.tallies.filter(coefficients_id=coefficients_id, kind=Tally.Kind.PLACE)
+    rows = list(tallies.order_by("key", "mesh").values_list("key", "mesh", *SUMS))
+    district, mesh, *sums = np.array(rows, dtype=float).reshape(-1, 2 + len(SUMS)).T
+    return Places(district.astype(np.int64), mesh.astype(np.int64), dict(zip(SUMS, sums, strict=True)))
 
 
 def totals_of(survey: Survey, places: Places, level: Level) -> AreaTotals:

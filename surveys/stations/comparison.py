@@ -15,14 +15,14 @@ from surveys.places.gazetteer import gazetteer_of
 from surveys.results.accuracy import accuracy_of
 from surveys.results.areas import provenance, published, summarised
 from surveys.results.privacy import steps_for
-from surveys.results.sums import Level, recent_total
+from surveys.results.sums import Level
 from surveys.stations.nearby import near_stations
 
 COLUMNS = (
     *("code", "name", "source", "kind", "intensity", "class", "precision_m", "latitude", "longitude"),
     *("in_survey_area", "questionnaire", "difference"),
 )
-_SHOWN = ("n", "intensity", "class", "low", "high")
+_SHOWN = ("n", "intensity", "class", "low", "high", "rounded_to")
 _METRES_PER_DEGREE_AT_LEAST = 110_000
 
 
@@ -30,8 +30,13 @@ def compared_stations(survey: Survey, *, public: bool = False) -> list[dict[str,
     """Stations with a position, with the keys of `COLUMNS`."""
     if survey.earthquake_id is None:
         return []
-    key = ("stations", survey.pk, public)
-    return remembered(key, lambda: _compare(survey, public), survey.results_revision, recent_total(survey))
+    districts = published(survey, Level.DISTRICT, public=public)
+    return remembered(
+        ("stations", survey.pk, public),
+        lambda: _compare(survey, districts.by_code, public),
+        survey.results_revision,
+        districts,
+    )
 
 
 def as_geojson(survey: Survey, *, public: bool) -> Iterator[str]:
@@ -42,7 +47,7 @@ def as_geojson(survey: Survey, *, public: bool) -> Iterator[str]:
     return geojson_chunks(COLUMNS, features, {"survey": survey.slug, **provenance(survey)})
 
 
-def _compare(survey: Survey, public: bool) -> list[dict[str, Any]]:
+def _compare(survey: Survey, districts: dict[str, dict[str, Any]], public: bool) -> list[dict[str, Any]]:
     stations = list(Station.objects.filter(earthquake__surveys=survey, latitude__isnull=False))
     if not stations:
         return []
@@ -53,7 +58,6 @@ def _compare(survey: Survey, public: bool) -> list[dict[str, Any]]:
         longitude=np.array([station.longitude for station in stations]),
         addresses=[""] * len(stations),
     )
-    districts = published(survey, Level.DISTRICT, public=public).by_code if gazetteer else {}
     circles = _circles(survey, stations, public)
     rows = []
     for number, (station, position) in enumerate(zip(stations, placement.position.tolist(), strict=True)):
@@ -64,7 +68,11 @@ def _compare(survey: Survey, public: bool) -> list[dict[str, Any]]:
             and position >= 0
             and (area := districts.get(gazetteer.index.districts[position].code))
         ):
-            around = {"radius_m": None, "district": area["name"], **{name: area[name] for name in _SHOWN}}
+            around = {
+                "radius_m": None,
+                "district": area["name"],
+                **{name: area[name] for name in _SHOWN if name in area},
+            }
         difference = None
         if around and station.intensity is not None:
             difference = round(around["intensity"] - station.intensity, results_format.DECIMALS)
@@ -109,6 +117,6 @@ def _circles(survey: Survey, stations: list[Station], public: bool) -> dict[int,
     areas = summarised(survey, totals, steps_for(totals.n) if public else None, accuracy_of(survey))
     return {
         int(area["area"]): {"radius_m": radii[int(area["area"])], "district": None}
-        | {name: area[name] for name in _SHOWN}
+        | {name: area[name] for name in _SHOWN if name in area}
         for area in areas
     }

@@ -43,7 +43,7 @@ def report_of(survey: Survey, file: ResponseFile, outcome: Review, derived: Deri
         {
             "id": entry.reference,
             "place": gazetteer.labels.get(
-                gazetteer.codes.get(district_id or 0, ""), entry.address or entry.district
+                gazetteer.codes.get(district_id or 0, ""), entry.address or entry.district or _point_of(entry)
             ),
             "answers": len(entry.answers),
             "intensity": intensity,
@@ -68,6 +68,10 @@ def report_of(survey: Survey, file: ResponseFile, outcome: Review, derived: Deri
         "notes": [note.to_dict() for note in notes],
         "sample": sample,
     }
+
+
+def _point_of(entry: Entry) -> str:
+    return "" if entry.latitude is None else f"{entry.latitude:.4f}, {entry.longitude:.4f}"
 
 
 def _far_from_their_district(gazetteer: Gazetteer, entries: list[Entry]) -> list[Entry]:

@@ -140,6 +140,7 @@ def test_limits_at_the_door_and_a_backup_while_serving(site, tmp_path):
             before = set(residents.acknowledged)
             assert yuremap(site.env, "backup", tmp_path / "copy").returncode == 0
         assert residents.errors == 0
+        assert "Stop it first" in yuremap(site.env, "restore", "--replace", tmp_path / "copy").stderr
     with closing(sqlite3.connect(tmp_path / "copy")) as copy:
         ids = {reference for (reference,) in copy.execute("SELECT reference FROM surveys_response")}
         [(summed,)] = copy.execute("SELECT SUM(total) FROM surveys_tally WHERE kind = 'place'")
@@ -247,6 +248,7 @@ def test_two_hosts_behind_nginx_act_as_one_and_outlast_postgresql(site, tmp_path
         assert all(json.loads(visit(f"{API}results/"))["coefficients"] == "other@1" for _ in hosts)
 
         assert yuremap(hosts[1].env, "backup", tmp_path / "copy").returncode == 0
+        assert "Stop it first" in yuremap(hosts[0].env, "restore", "--replace", tmp_path / "copy").stderr
         count = hosts[1].ask("")["response_count"]
     with closing(sqlite3.connect(tmp_path / "copy")) as copy:
         assert copy.execute("SELECT COUNT(*) FROM surveys_response").fetchall() == [(count,)]

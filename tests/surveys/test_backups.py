@@ -6,6 +6,7 @@ import sqlite3
 from contextlib import closing
 
 import pytest
+from django.core.management import call_command
 from django.db.backends.sqlite3.base import DatabaseWrapper as SQLite
 
 from intensity.errors import InputError
@@ -71,3 +72,13 @@ def test_a_bad_backup_changes_nothing(survey, tmp_path, damage, reason):
     with pytest.raises(InputError, match=reason):
         _backups.restore(tmp_path / "bad", replace=True)
     assert Survey.objects.get() == survey
+
+
+def test_an_erased_responses_number_is_not_given_again(survey, api, tmp_path):
+    api.submit(district=WEST)
+    number = Response.objects.get().pk
+    api.send("delete", f"surveys/town/responses/{number}/")
+    _backups.back_up(tmp_path / "copy")
+    call_command("flush", interactive=False)
+    _backups.restore(tmp_path / "copy", replace=False)
+    assert (api.submit(district=WEST).status_code, Response.objects.get().pk) == (201, number + 1)

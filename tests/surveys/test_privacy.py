@@ -1,13 +1,19 @@
 """No two public figures give one response's intensity away."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from intensity.questionnaire import AreaTotals
 from intensity.scale import classify
 from surveys.memo import forget_all
+from surveys.questionnaires.versions import store_coefficients
+from surveys.results.disclosure import exact_units
 from surveys.results.privacy import rounded, steps_for
-from tests.samples import COLLAPSE, IN_WEST, TYPICAL, TYPICAL_INTENSITY, WEST, responses_csv
+from surveys.results.sums import Places
+from tests.fixtures import run_worker
+from tests.samples import COLLAPSE, EAST, IN_WEST, TYPICAL, TYPICAL_INTENSITY, WEST, responses_csv
 
 LEVELS = ("district", "mesh1km", "mesh500m", "mesh250m")
 HERE = {"latitude": IN_WEST[0], "longitude": IN_WEST[1]}
@@ -70,3 +76,34 @@ def test_rounding_keeps_the_class_and_hides_one_response_in_a_span_of_the_scale(
     assert (classify(shown) == classify(mean)).all()
     assert (np.abs(shown - mean) <= steps / 2 + 0.0051).all()
     assert (n * steps)[n > 3].min() == 2
+
+
+def test_rescoring_keeps_a_figure_exact_only_if_its_responses_are_the_same(survey, api, public):
+    api.import_file(responses_csv(*[HERE] * 4, *[{"district": EAST}] * 3))
+    assert [area["rounded_to"] for area in everything_public(public, "town")[0]] == [0, 0]
+    api.send("delete", f"surveys/town/responses/{survey.responses.earliest('pk').pk}/")
+    public.submit(answers=COLLAPSE, **HERE)
+    other = replace(survey.coefficients.definition, id="other", conditions={"9": (1.1, 1.1, 1.1)})
+    store_coefficients(organisation=survey.organisation, coefficients=other)
+    for reference in ("other@1", "kobe1995@1"):
+        api.send("post", "surveys/town/adoptions/", {"coefficients": reference})
+        run_worker()
+        assert [area["rounded_to"] for area in everything_public(public, "town")[0]] == [0.5, 0]
+
+
+def test_responses_that_were_shown_elsewhere_do_not_hide_another(survey, api, public):
+    api.import_file(responses_csv(*[{"latitude": 35, "longitude": 135}] * 3, {"district": WEST}))
+    assert everything_public(public, "town")[1][0]["rounded_to"] == 0
+    for response in survey.responses.filter(district=None):
+        api.send("put", f"surveys/town/responses/{response.pk}/place/", {"district": WEST})
+    assert [(a["n"], a["rounded_to"]) for a in everything_public(public, "town")[0]] == [(4, 0.5)]
+
+
+def test_those_who_did_not_feel_it_hide_nobody(survey):
+    sums = {"n": 3, "n_not_felt_counted": 2, "intensity_sum": 6.4}
+    places = Places(
+        np.array([1, 2]),
+        np.array([0, 0]),
+        {name: np.array([v, v + (name == "n") * 2]) for name, v in sums.items()},
+    )
+    assert exact_units(survey, places) == {2}

@@ -137,3 +137,21 @@ def test_private_results_are_for_staff_only(make_survey, public, staff):
     for path in ("/s/town/map/", "/api/v1/surveys/town/results/"):
         assert (public.get(path).status_code, staff.get(path).status_code) == (404, 200)
     assert public.post("/s/town/", {"district": WEST, "q16": 1}, follow=True).context["area"] is None
+
+
+def test_what_is_made_from_older_sums_does_not_outlast_them(demo, api, monkeypatch):
+    """The smoothed layer is asked for just after a response, while the sums are still without it."""
+    district = api.read("surveys/demo/results/")["features"][0]
+
+    def counts_at(seconds):
+        monkeypatch.setattr(time, "time", lambda: start + seconds)
+        found = (api.read("surveys/demo/results/", smooth=smooth)["features"] for smooth in (False, True))
+        return [
+            next(f["properties"]["n"] for f in features if f["id"] == district["id"]) for features in found
+        ]
+
+    start, before = time.time() // 30 * 30 + 30, district["properties"]["n"]
+    monkeypatch.setattr(time, "time", lambda: start)
+    api.read("surveys/demo/results/")
+    api.submit("demo", district=district["id"])
+    assert [counts_at(1), counts_at(31)] == [[before] * 2, [before + 1] * 2]

@@ -53,7 +53,7 @@ def test_each_station_stands_beside_the_questionnaire_around_it(earthquake, api,
         None,
     ]
     page = public.get("/s/town/map/").text
-    assert ("&lt;b&gt;西" in page, "+0.25" in page, "遠く" in page, "(7.3)" in page) == (
+    assert ("&lt;b&gt;西" in page, "≈+0.2" in page, "遠く" in page, "(7.3)" in page) == (
         True,
         True,
         False,

@@ -21,7 +21,7 @@ export function addStations(map, words) {
     if (station.kind === "missing") line(words.observed, words.notReceived);
     else line(words.observed, badge(station.class), station.kind === "value" ? figure(station.intensity) : ` ${words.classOnly}`);
     if (around) {
-      line(words.around, badge(around.class), figure(around.intensity));
+      line(words.around, badge(around.class), figure(around.intensity, around.rounded_to));
       line(words.interval, interval(around));
       line(words.n, `${around.n} (${around.district ?? `≤ ${around.radius_m} m`})`);
     } else line(words.around, words.tooFew);
