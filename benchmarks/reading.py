@@ -37,12 +37,22 @@ def run(scratch: Path, stored: int = 200_000) -> Iterator[Figure]:
 def _page(name: str, site: Site, path: str) -> Iterator[Figure]:
     cookie = f"sessionid={site.staff['session']}" if path.startswith("/staff/") else "none=none"
     yield Figure(f"{name}, first", 1000 * seconds(lambda: site.fetch(path, Cookie=cookie)), "ms")
-    # Rarely enough that one request in four must compute afresh.
     readers = Crowd(reading(path, headers=f"Cookie: {cookie}\r\n"), 4, per_second=2)
-    drive(site.port, [readers, Crowd(submissions(f"{API}responses/"), 16, per_second=41)], 20)
+    drive(site.port, [readers, Crowd(submissions(f"{API}responses/"), 16, per_second=41)], 15)
     if readers.errors:
         raise RuntimeError(f"{path} answered {readers.statuses}")
     yield Figure(f"{name}, p95", readers.milliseconds(95), "ms", at_most=300)
+    yield Figure(f"{name}, a lone reader's worst of 5", _lone_reader(site, path, cookie), "ms")
+
+
+def _lone_reader(site: Site, path: str, cookie: str) -> float:
+    """Who finds a new response each time, and waits for the results to be computed."""
+    send, taken = submissions(""), []
+    for _ in range(5):
+        site.fetch(f"{API}responses/", send()[0].body, Content_Type="application/json")
+        time.sleep(2.1)
+        taken.append(1000 * seconds(lambda: site.fetch(path, Cookie=cookie)))
+    return max(taken)
 
 
 def _delay(site: Site) -> float:

@@ -58,6 +58,9 @@ def load_geojson(source: Source, budget: ShapeBudget) -> "Node":
 
 def _check_structure(data: bytes) -> None:
     """Before parsing, which takes some 30 times the size of a file of small values."""
+    # Every submission passes here, and is far from either limit.
+    if len(data) < _MOST_VALUES and data.count(b"[") + data.count(b"{") <= _DEEPEST:
+        return
     unescaped = data.replace(b"\\\\", b"").replace(b'\\"', b"")
     marks = np.frombuffer(unescaped.translate(None, _NOT_STRUCTURE), dtype=np.uint8)
     marks = marks[~np.logical_xor.accumulate(marks == ord('"'))]

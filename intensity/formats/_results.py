@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -64,6 +65,8 @@ def point_geometry(latitude: float | None, longitude: float | None) -> str | Non
     return to_json({"type": "Point", "coordinates": [longitude, latitude]})
 
 
+# A live map asks for the same cells every few seconds.
+@lru_cache(maxsize=50_000)
 def mesh_geometry(code: str) -> str:
     west, south, east, north = (round(edge, 7) for edge in mesh_bounds(code))
     ring = [[west, south], [east, south], [east, north], [west, north], [west, south]]

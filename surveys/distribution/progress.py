@@ -18,7 +18,7 @@ from surveys.memo import remembered
 from surveys.models import Station, Survey, Tally
 from surveys.places.gazetteer import gazetteer_of
 from surveys.results.areas import area_geometry, default_level
-from surveys.results.sums import Level, Places, places_of, recent_total, tallies_of, totals_of
+from surveys.results.sums import BUSY_S, Level, Places, places_of, recent_total, tallies_of, totals_of
 from surveys.stations.nearby import near_stations
 
 AREA_COLUMNS = ("area", "name", "n", "households", "needed", "need")
@@ -69,7 +69,9 @@ class Progress:
 
 def progress_of(survey: Survey) -> Progress:
     key = ("progress", survey.pk)
-    return remembered(key, lambda: _progress(survey), survey.results_revision, recent_total(survey))
+    return remembered(
+        key, lambda: _progress(survey), survey.results_revision, recent_total(survey), aside_within_s=BUSY_S
+    )
 
 
 def _progress(survey: Survey) -> Progress:

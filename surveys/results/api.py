@@ -16,7 +16,7 @@ from surveys.memo import remembered
 from surveys.prepared import Prepared
 from surveys.results.areas import as_geojson, default_level, published
 from surveys.results.smoothed import smoothed
-from surveys.results.sums import Level
+from surveys.results.sums import BUSY_S, Level
 
 
 class ResultsQuerySerializer(serializers.Serializer[Any]):
@@ -96,4 +96,5 @@ class Results(APIView):
             lambda: Prepared("".join(as_geojson(survey, results, with_geometry=with_geometry)), GEOJSON),
             survey.results_revision,
             results,
+            aside_within_s=BUSY_S,
         ).response(request)

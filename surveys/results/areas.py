@@ -21,7 +21,7 @@ from surveys.models.responses import staging_imports
 from surveys.places.gazetteer import gazetteer_of
 from surveys.results import privacy
 from surveys.results.accuracy import accuracy_of
-from surveys.results.sums import Level, Places, places_of, recent_total, totals_of
+from surveys.results.sums import BUSY_S, Level, Places, places_of, recent_total, totals_of
 
 COLUMNS = (*results_format.AREA_COLUMNS, "name")
 NOT_OFFICIAL = "Questionnaire estimates, not JMA's official intensity."
@@ -67,7 +67,7 @@ def published(survey: Survey, level: Level, *, public: bool = False) -> Publishe
         lambda: results_of(survey, places_of(survey), level, public=public),
         survey.results_revision,
         recent_total(survey),
-        aside_within_s=1,
+        aside_within_s=BUSY_S,
     )
 
 

@@ -18,6 +18,8 @@ from surveys.results.tallies import SUMS
 
 # Readers share one computation for this long. With the map's polling it must stay well under 10 s.
 FRESH_FOR_S = 2
+# While readers come this often, none waits for the next computation. A lone one gets the newest.
+BUSY_S = 1
 
 
 class Level(models.TextChoices):

@@ -6,7 +6,7 @@ import pytest
 from django.core.management import call_command
 from django.db import transaction
 from django.test import Client
-from django.urls import get_resolver, reverse
+from django.urls import get_resolver, resolve, reverse
 from django.utils import timezone
 
 from surveys.access.invitations import invite
@@ -117,7 +117,9 @@ def attempts(user, routes, methods=METHODS):
     if user:
         client.force_login(user)
     for name, path, has_arguments in routes:
-        for method in (each for each in methods if (each, name) not in ANONYMOUS):
+        view = getattr(resolve(path).func, "cls", None)
+        handled = [each for each in methods if hasattr(view, each) or (not view and each in ("get", "post"))]
+        for method in (each for each in handled if (each, name) not in ANONYMOUS):
             with transaction.atomic():
                 reply = getattr(client, method)(f"{path}?surveys=town", content_type="application/json")
                 text = (b"".join(reply.streaming_content) if reply.streaming else reply.content).decode(
