@@ -9,6 +9,8 @@ READY_FOR_TESTS := .venv/.ready-for-tests
 demo: $(READY)
 	DATABASE_URL= YUREMAP_DATA_DIR="$${YUREMAP_DATA_DIR:-.demo}" $(BIN)/yuremap demo $(ARGS)
 
+# Several test processes share the cores already.
+test: export OPENBLAS_NUM_THREADS = 1
 test: $(READY_FOR_TESTS)
 	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 

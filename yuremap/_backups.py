@@ -23,7 +23,6 @@ from yuremap._copying import copy_rows
 FORMAT_VERSION = 1
 # The lock that a server holds on a SQLite database. On PostgreSQL its connections show it.
 SERVING = "serving"
-_ALIAS = "backup"
 
 
 def new_path(label: str) -> Path:
@@ -47,9 +46,9 @@ def back_up(path: Path) -> None:
                 Message("The database is from an earlier release. Back it up with that, or pg_dump.")
             )
         else:
-            with _migrated(partial), transaction.atomic():
+            with _migrated(partial) as alias, transaction.atomic():
                 connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
-                copy_rows(DEFAULT_DB_ALIAS, _ALIAS)
+                copy_rows(DEFAULT_DB_ALIAS, alias)
         with closing(sqlite3.connect(partial)) as written:
             written.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
         with partial.open("rb+") as file:
@@ -61,7 +60,7 @@ def restore(path: Path, *, replace: bool) -> Path | None:
     """In one transaction. Returns where the data that it replaced was put."""
     with exclusively(SERVING) as is_alone, _scratch_file(settings.DATA_DIR) as copy:
         _copy_checked(path, copy)
-        with _migrated(copy):
+        with _migrated(copy) as alias:
             earlier = new_path("before-restore") if Organisation.objects.exists() else None
             if earlier and not replace:
                 raise InputError(
@@ -76,10 +75,8 @@ def restore(path: Path, *, replace: bool) -> Path | None:
             if earlier:
                 back_up(earlier)
             # No process may take what it remembers of a survey for the restored one's.
-            Survey.objects.using(_ALIAS).update(
-                results_revision=uuid.uuid4(), districts_revision=uuid.uuid4()
-            )
-            copy_rows(_ALIAS, DEFAULT_DB_ALIAS)
+            Survey.objects.using(alias).update(results_revision=uuid.uuid4(), districts_revision=uuid.uuid4())
+            copy_rows(alias, DEFAULT_DB_ALIAS)
     return earlier
 
 
@@ -137,18 +134,20 @@ def _scratch_file(folder: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def _migrated(path: Path) -> Iterator[None]:
+def _migrated(path: Path) -> Iterator[str]:
+    """Gives the name of a connection to it."""
+    alias = path.parent.name
     options = {
         "init_command": "PRAGMA journal_mode=DELETE; PRAGMA synchronous=OFF; PRAGMA cache_size=-200000"
     }
     described = {"ENGINE": "django.db.backends.sqlite3", "NAME": path, "OPTIONS": options}
-    connections.settings[_ALIAS] = connections.configure_settings({DEFAULT_DB_ALIAS: described})[
+    connections.settings[alias] = connections.configure_settings({DEFAULT_DB_ALIAS: described})[
         DEFAULT_DB_ALIAS
     ]
     try:
-        if pending_migrations(_ALIAS):
-            call_command("migrate", database=_ALIAS, verbosity=0, interactive=False)
-        yield
+        if pending_migrations(alias):
+            call_command("migrate", database=alias, verbosity=0, interactive=False)
+        yield alias
     finally:
-        connections[_ALIAS].close()
-        del connections[_ALIAS], connections.settings[_ALIAS]
+        connections[alias].close()
+        del connections[alias], connections.settings[alias]
